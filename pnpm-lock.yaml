@@ -162,6 +162,38 @@ importers:
       '@x/tables':
         specifier: workspace:^
         version: link:../../packages/tables
+    devDependencies:
+      '@x/pages':
+        specifier: workspace:^
+        version: link:../pages
+      fast-kde:
+        specifier: ^0.2.2
+        version: 0.2.2
+
+  tooling/calibrate:
+    dependencies:
+      '@x/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@x/divergence':
+        specifier: workspace:^
+        version: link:../../packages/divergence
+      '@x/hmm':
+        specifier: workspace:^
+        version: link:../../packages/hmm
+      '@x/mixtures':
+        specifier: workspace:^
+        version: link:../../packages/mixtures
+      '@x/survey':
+        specifier: workspace:^
+        version: link:../../packages/survey
+      '@x/tables':
+        specifier: workspace:^
+        version: link:../../packages/tables
+    devDependencies:
+      '@x/pages':
+        specifier: workspace:^
+        version: link:../pages
 
   tooling/checks:
     devDependencies:
@@ -187,6 +219,8 @@ importers:
   tooling/config: {}
 
   tooling/launch: {}
+
+  tooling/pages: {}
 
 packages:
 
@@ -1316,6 +1350,9 @@ packages:
   fast-glob@3.3.3:
     resolution: {integrity: sha512-7MptL8U0cqcFdzIzwOTHoilX9x5BrNqye7Z/LuC7kCMRio1EMSyqRK3BEAUD7sXRq4iT4AzTVuZdhgQ2TCvYLg==}
     engines: {node: '>=8.6.0'}
+
+  fast-kde@0.2.2:
+    resolution: {integrity: sha512-Jebro5gWLQvRirj+YFaNgOCKl/Q+ld9wiHpZvLc0BA8oPhEHvQ8iZHGT2lDFVIqavdL1ip6wffv/IwRwMXjryA==}
 
   fastq@1.20.5:
     resolution: {integrity: sha512-+dv5giXJKX0KDuv811PTv40wzmuwvan6gane0VJdtiThfHRFUzPIKp+Q9e1kT/oanUDCgj7ppIp8X2E2JWt8KQ==}
@@ -2892,6 +2929,10 @@ snapshots:
       glob-parent: 5.1.2
       merge2: 1.4.1
       micromatch: 4.0.8
+
+  fast-kde@0.2.2:
+    dependencies:
+      d3-color: 3.1.1
 
   fastq@1.20.5:
     dependencies:

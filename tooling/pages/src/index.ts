@@ -1,0 +1,2 @@
+export { describeMachine } from "./machine.js";
+export { fillRegion, markdownRow, markdownTable } from "./markdown.js";
