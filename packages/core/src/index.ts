@@ -101,6 +101,7 @@ export {
 export { chiSquaredTest, exactTest, type FinitePValues, withPValues } from "./results/tests.js";
 export { distinctWarnings, droppedRows, emptyLevels, fractionalCounts, sparseCells } from "./results/warnings.js";
 export { betaQuantile } from "./special/beta-quantile.js";
+export { compositionCount } from "./special/compositions.js";
 export { digamma, logFactorial, logGamma, trigamma } from "./special/gamma.js";
 export { normalDensity, normalQuantile, normalUpper } from "./special/normal.js";
 export { chiSquaredUpperQuantile, fUpperQuantile, tQuantile, tUpper } from "./special/quantiles.js";

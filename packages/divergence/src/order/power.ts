@@ -3,6 +3,7 @@ import {
   checkNumbers,
   checkOptionNames,
   checkResampling,
+  compositionCount,
   RESAMPLING_OPTIONS,
   type ResamplingOptions,
   type Result,
@@ -16,7 +17,7 @@ import {
 import type { MeasureName } from "../kernel/measures.js";
 import { chooseScaledMeasure, ORDER_OPTIONS, type OrderOptions, readTwoGroups } from "./input.js";
 import { DIRECTIONAL, type DirectionalTest } from "./pooling.js";
-import { countRows, exactRates, type Study, simulatedRates } from "./rejection-rates.js";
+import { exactRates, type Study, simulatedRates } from "./rejection-rates.js";
 
 /** The options of `orderPower`. `resamples` is the number of draws, used only where there are too many tables to sum. */
 export interface OrderPowerOptions extends OrderOptions, ResamplingOptions {
@@ -93,7 +94,8 @@ export function orderPower(probabilities: TableData, options: OrderPowerOptions)
     { early: common, late: common },
   ];
   const study: Study = { sizes: { early: earlySize, late: lateSize }, truths, measure, level };
-  const isSummed = n < MOST_TABLES && countRows(width, earlySize) * countRows(width, lateSize) <= MOST_TABLES;
+  const isSummed =
+    n < MOST_TABLES && compositionCount(earlySize, width) * compositionCount(lateSize, width) <= MOST_TABLES;
   const draws = resamples ?? Math.min(50_000, 1000 * Math.ceil(2500 / width ** 2));
   const [powers, sizes] = isSummed ? exactRates(study, options) : simulatedRates(study, draws, options);
   const error = (rate: number): number | undefined => (isSummed ? undefined : Math.sqrt((rate * (1 - rate)) / draws));

@@ -1,5 +1,5 @@
 import {
-  logFactorial,
+  compositionCount,
   logPoissonProbability,
   mapReplicates,
   multinomialSampler,
@@ -31,16 +31,12 @@ const PARTS = 32;
 /** Tables less likely than this are skipped. All of them together hold under 1e-9. */
 const NEGLIGIBLE = 1e-16;
 
-/** The number of rows of this width and total. */
-export function countRows(width: number, total: number): number {
-  return Math.round(Math.exp(logFactorial(total + width - 1) - logFactorial(total) - logFactorial(width - 1)));
-}
-
 /** For each truth, the chance that each directional test rejects, summed over all pairs of rows. */
 export function exactRates({ sizes, truths, measure, level }: Study, options: ResamplingOptions): number[][] {
   const width = truths[0].late.length;
   const n = sizes.early + sizes.late;
-  const isReused = countRows(width, sizes.early) * countRows(width, sizes.late) > 100 * countRows(width, n);
+  const isReused =
+    compositionCount(sizes.early, width) * compositionCount(sizes.late, width) > 100 * compositionCount(n, width);
   // Multinomial counts are Poisson ones given their total. Every factor is at most 1, so a product only falls.
   const start = Math.exp(
     -logPoissonProbability(sizes.early, sizes.early) - logPoissonProbability(sizes.late, sizes.late),

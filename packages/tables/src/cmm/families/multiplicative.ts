@@ -1,6 +1,6 @@
 // The multiplicative multinomial (Altham and Hankin 2012): the multinomial times Π_{j<l} θ_jl^(y_j y_l). Its constant
 // has no shortcut, so every count vector is listed.
-import { categoricalSampler, dot, logFactorial, logSumExp, toArray, toRows } from "@x/core";
+import { categoricalSampler, compositionCount, dot, logFactorial, logSumExp, toArray, toRows } from "@x/core";
 import { type Family, type Law, logSharesOf, pairsOf, sumStatistic } from "./family.js";
 
 const MOST_VECTORS = 2_000_000;
@@ -15,13 +15,9 @@ interface Listing {
 
 type Statistic = (counts: ArrayLike<number>, statistic: Float64Array, offset?: number) => void;
 
-function vectorCount(trials: number, k: number): number {
-  return Math.round(Math.exp(logFactorial(trials + k - 1) - logFactorial(trials) - logFactorial(k - 1)));
-}
-
 /** Why the model cannot be fitted to patterns of these sizes, if it is too large. */
 export function listingFault(sizes: readonly number[], k: number): string | undefined {
-  const vectors = sizes.reduce((total, trials) => total + vectorCount(trials, k), 0);
+  const vectors = sizes.reduce((total, trials) => total + compositionCount(trials, k), 0);
   if (vectors > MOST_VECTORS) return "it would list over 2,000,000 count vectors";
   const order = (k * (k + 1)) / 2 - 1;
   return order > MOST_PREDICTORS || vectors * order ** 2 > MOST_WORK
@@ -34,7 +30,7 @@ function logCoefficient(counts: Float64Array, trials: number): number {
 }
 
 function list(trials: number, k: number): Listing {
-  const logCoefficients = new Float64Array(vectorCount(trials, k));
+  const logCoefficients = new Float64Array(compositionCount(trials, k));
   const vectors = new Int32Array(logCoefficients.length * k);
   const counts = new Float64Array(k);
   let next = 0;
