@@ -75,7 +75,8 @@ export { type Integral, type IntegrateOptions, integrate } from "./quadrature/ad
 export { applyRule, gaussLegendre, type QuadratureRule } from "./quadrature/gauss-legendre.js";
 export { categoricalSampler, shuffle } from "./random/choices.js";
 export { drawBeta, drawDirichlet, drawExponential, drawGamma } from "./random/continuous.js";
-export { drawBinomial, drawHypergeometric, drawPoisson } from "./random/counts.js";
+export { drawBinomial, drawPoisson } from "./random/counts.js";
+export { drawHypergeometric } from "./random/hypergeometric.js";
 export { type CountSampler, fixedMarginsSampler, multinomialSampler } from "./random/samplers.js";
 export { RandomStream } from "./random/stream.js";
 export { droppedReplicates, type PercentileIntervals, percentileIntervals } from "./resampling/percentile.js";

@@ -39,11 +39,12 @@ export function toCountTable(data: TableData, options: TabulateOptions = {}): Co
     );
   }
   const across = cells / table.variables[0].levels.length;
-  table.counts.forEach((count, cell) => {
-    if (count === "-" || (typeof count === "number" && count >= 0 && count < Infinity)) return;
+  for (let cell = 0; cell < cells; cell++) {
+    const count = table.counts[cell];
+    if (typeof count === "number" ? count >= 0 && count < Infinity : count === "-") continue;
     const column = table.variables.length === 2 ? table.variables[1].levels[cell % across] : undefined;
     checkAmount(count, "count", { row: Math.floor(cell / across) + 1, column });
-  });
+  }
   return { ...table, variables: table.variables.map(({ name, levels }) => ({ name, levels: [...levels] })) };
 }
 
@@ -66,7 +67,17 @@ function flatten(data: unknown): CountTable {
     }
     const name = AXES[variables.length] ?? `layer${variables.length - 1}`;
     variables.push({ name, levels: Array.from({ length }, (_, k) => String(k + 1)) });
-    items = items.flatMap((item) => Array.from(item as ArrayLike<unknown>));
+    items = concatenate(items as ArrayLike<unknown>[], length);
   }
   return { variables, counts: items as Count[] };
+}
+
+/** Many times faster than `flatMap`. */
+function concatenate(lists: readonly ArrayLike<unknown>[], length: number): unknown[] {
+  const items = new Array<unknown>(lists.length * length);
+  for (let i = 0; i < lists.length; i++) {
+    const list = lists[i];
+    for (let j = 0; j < length; j++) items[i * length + j] = list[j];
+  }
+  return items;
 }

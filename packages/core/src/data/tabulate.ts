@@ -2,7 +2,7 @@ import { suggest } from "../options/suggest.js";
 import { quote, XstatError } from "../results/error.js";
 import type { Warning } from "../results/shapes.js";
 import { droppedRows } from "../results/warnings.js";
-import { type Cell, type Column, columnNames, type Dataset, isFactor, pickColumns } from "./dataset.js";
+import { type Cell, type Column, columnNames, type Dataset, type Factor, isFactor, pickColumns } from "./dataset.js";
 import { toFactor } from "./factor.js";
 import { checkAmount, toArray } from "./numbers.js";
 
@@ -65,24 +65,20 @@ export function tabulate(data: Dataset, options: TabulateOptions = {}): CountTab
   const frequencies = count === undefined ? undefined : frequencyColumn(columns[vars.length], count);
 
   const totals = new Float64Array(cellCount(variables));
+  const rows = factors[0].codes.length;
+  const cells = new Int32Array(rows);
+  for (const { codes, levels } of factors) classify(cells, codes, levels.length);
   const structural = new Map<number, number>();
   const incomplete = new Set<string>();
-  const rows = factors[0].codes.length;
   let dropped = 0;
-  for (let i = 0; i < rows; i++) {
-    const frequency = frequencies ? frequencies[i] : 1;
-    let cell = 0;
-    let gap = frequency === null || frequency === undefined || Number.isNaN(frequency) ? vars.length : -1;
-    for (let v = 0; v < factors.length; v++) {
-      const code = factors[v].codes[i];
-      if (code === 0) gap = v;
-      cell = cell * factors[v].levels.length + code - 1;
-    }
-    if (gap >= 0) {
+  const addPlainRows = (from: number): number =>
+    frequencies ? addFrequencies(totals, cells, frequencies, from) : addUnits(totals, cells, from);
+  for (let i = addPlainRows(0); i < rows; i = addPlainRows(i + 1)) {
+    const frequency = frequencies?.[i];
+    if (cells[i] < 0 || frequency === null || frequency === undefined || Number.isNaN(frequency)) {
       dropped++;
-      incomplete.add(names[gap]);
-    } else if (typeof frequency === "number" && frequency >= 0 && frequency < Infinity) totals[cell] += frequency;
-    else if (frequency === "-") structural.set(cell, i + 1);
+      incomplete.add(names[cells[i] < 0 ? lastGap(factors, i) : vars.length]);
+    } else if (frequency === "-") structural.set(cells[i], i + 1);
     else checkAmount(frequency, "count", { row: i + 1, column: count });
   }
 
@@ -96,6 +92,37 @@ export function tabulate(data: Dataset, options: TabulateOptions = {}): CountTab
   }
   const advice = vars.length > 1 ? "To use partly classified rows too, see table incomplete." : undefined;
   return { variables, counts, warnings: droppedRows(dropped, rows, [...incomplete], advice) };
+}
+
+/** Takes one more variable into each row's flat position, which is −1 from its first missing value on. */
+function classify(cells: Int32Array, codes: ArrayLike<number>, levelCount: number): void {
+  for (let i = 0; i < cells.length; i++) {
+    cells[i] = codes[i] === 0 || cells[i] < 0 ? -1 : cells[i] * levelCount + codes[i] - 1;
+  }
+}
+
+/** Adds rows to their cells, up to the first that needs a closer look, whose position it returns. */
+function addUnits(totals: Float64Array, cells: Int32Array, from: number): number {
+  let i = from;
+  for (; i < cells.length && cells[i] >= 0; i++) totals[cells[i]]++;
+  return i;
+}
+
+/** As `addUnits`. */
+function addFrequencies(totals: Float64Array, cells: Int32Array, frequencies: ArrayLike<Cell>, from: number): number {
+  let i = from;
+  for (; i < cells.length && cells[i] >= 0; i++) {
+    const frequency = frequencies[i];
+    if (typeof frequency !== "number" || !(frequency >= 0 && frequency < Infinity)) break;
+    totals[cells[i]] += frequency;
+  }
+  return i;
+}
+
+function lastGap(factors: readonly Factor[], row: number): number {
+  let v = factors.length - 1;
+  while (v > 0 && factors[v].codes[row] !== 0) v--;
+  return v;
 }
 
 /**

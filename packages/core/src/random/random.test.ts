@@ -1,3 +1,4 @@
+import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import {
   betaLower,
@@ -18,7 +19,8 @@ import {
   RandomStream,
   shuffle,
 } from "../index.js";
-import { drawBinomial, drawHypergeometric } from "./counts.js";
+import { drawBinomial } from "./counts.js";
+import { drawHypergeometric } from "./hypergeometric.js";
 
 const DRAWS = 100_000;
 
@@ -63,7 +65,10 @@ describe("streams", () => {
 test.each([
   [1, 0.5],
   [12, 0.9],
+  [20, 0.5],
+  [50, 0.001],
   [900, 0.01],
+  [900, 0.988],
   [9000, 0.5],
   [40_000, 0.3],
   [1e12, 2e-9],
@@ -77,7 +82,10 @@ test.each([
 test.each([
   [4, 4, 4],
   [30, 5, 28],
+  [1, 900, 450],
   [500, 9000, 700],
+  [2100, 2100, 2100],
+  [6e5, 3e7, 6e5],
   [30_000, 40_000, 35_000],
   [2e5, 1e10, 1e8],
 ])("hypergeometric draws from %d + %d of %d follow their law", (marked, unmarked, draws) => {
@@ -85,6 +93,34 @@ test.each([
   const law = (x) => Math.exp(logHypergeometricProbability(x, marked, unmarked, draws));
   const draw = () => drawHypergeometric(random, marked, unmarked, draws);
   expect(pValueOfFit(draw, law, 0, Math.min(marked, draws, 20_000))).toBeGreaterThan(1e-3);
+});
+
+test("inversion spends on each hypergeometric count exactly its probability, at every small size", () => {
+  const STEPS = 400;
+  for (let total = 2; total <= 16; total++) {
+    for (let marked = 1; marked < total; marked++) {
+      for (let draws = 1; draws < total; draws++) {
+        const seen = new Array(draws + 1).fill(0);
+        for (let k = 0; k < STEPS; k++) {
+          seen[drawHypergeometric({ uniform: () => (k + 0.5) / STEPS }, marked, total - marked, draws)]++;
+        }
+        const law = (x) => Math.exp(logHypergeometricProbability(x, marked, total - marked, draws));
+        expect(Math.max(...seen.map((count, x) => Math.abs(count - STEPS * law(x))))).toBeLessThanOrEqual(1 + 1e-9);
+      }
+    }
+  }
+});
+
+test("random tables keep any margins, small or huge", () => {
+  const counts = fc.oneof(fc.nat(3), fc.nat(30_000), fc.integer({ min: 0, max: 1e14 }));
+  fc.assert(
+    fc.property(fc.array(counts, { minLength: 4, maxLength: 4 }), fc.nat(), ([a, b, c, d], seed) => {
+      const table = fixedMarginsSampler([a + b, c + d], [a + c, b + d])(new RandomStream(seed));
+      const [w, x, y, z] = table;
+      expect([w + x, y + z, w + y, Math.min(...table) >= 0]).toEqual([a + b, c + d, a + c, true]);
+    }),
+    { seed: 1, numRuns: 1000 },
+  );
 });
 
 test("a late cell of a multinomial is binomial", () => {
@@ -101,7 +137,7 @@ test("random tables keep their margins, and a late cell is hypergeometric", () =
   expect(pValueOfFit(() => draw(random)[5], law, 0, 30)).toBeGreaterThan(1e-3);
 });
 
-test.each([0.02, 3.7, 800, 9000])("Poisson draws of mean %d follow their law", (mean) => {
+test.each([0.02, 3.7, 10, 800, 9000])("Poisson draws of mean %d follow their law", (mean) => {
   const random = new RandomStream(6);
   const law = (x) => Math.exp(logPoissonProbability(x, mean));
   expect(pValueOfFit(() => drawPoisson(random, mean), law, 0, 12_000)).toBeGreaterThan(1e-3);

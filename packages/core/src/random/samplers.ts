@@ -1,4 +1,7 @@
-import { drawBinomial, drawHypergeometric } from "./counts.js";
+import { sum } from "../numeric/precision.js";
+import { TABULATED_FACTORIALS } from "../special/gamma.js";
+import { drawBinomial } from "./counts.js";
+import { binaryFactorials, drawFromFew, drawHypergeometric } from "./hypergeometric.js";
 import type { RandomStream } from "./stream.js";
 
 /** Draws a vector of counts. The next call overwrites the array that it returns. */
@@ -36,14 +39,37 @@ export function multinomialSampler(trials: number, weights: ArrayLike<number>): 
 export function fixedMarginsSampler(rowTotals: ArrayLike<number>, columnTotals: ArrayLike<number>): CountSampler {
   const columns = columnTotals.length;
   const counts = new Float64Array(rowTotals.length * columns);
+  const total = sum(rowTotals);
+  if (total < TABULATED_FACTORIALS)
+    return smallTableSampler(Int32Array.from(rowTotals), Int32Array.from(columnTotals), counts);
   const left = new Float64Array(columns);
-  const total = Array.from(rowTotals).reduce((a, b) => a + b, 0);
   return (random) => {
     left.set(columnTotals);
     for (let i = 0, below = total; i < rowTotals.length; below -= rowTotals[i++]) {
       for (let j = 0, draws = rowTotals[i], others = below; j < columns; j++) {
         others -= left[j];
         const count = drawHypergeometric(random, left[j], others, draws);
+        counts[i * columns + j] = count;
+        left[j] -= count;
+        draws -= count;
+      }
+    }
+    return counts;
+  };
+}
+
+/** The same draws in whole-number arithmetic, which is a third faster. */
+function smallTableSampler(rowTotals: Int32Array, columnTotals: Int32Array, counts: Float64Array): CountSampler {
+  const columns = columnTotals.length;
+  const left = new Int32Array(columns);
+  const total = sum(rowTotals) | 0;
+  const factorials = binaryFactorials(total);
+  return (random) => {
+    for (let j = 0; j < columns; j++) left[j] = columnTotals[j];
+    for (let i = 0, below = total; i < rowTotals.length; below -= rowTotals[i++]) {
+      for (let j = 0, draws = rowTotals[i], others = below; j < columns; j++) {
+        others -= left[j];
+        const count = drawFromFew(random, left[j], others, draws, factorials) | 0;
         counts[i * columns + j] = count;
         left[j] -= count;
         draws -= count;

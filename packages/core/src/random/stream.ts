@@ -4,6 +4,7 @@ import { checkNumber } from "../options/check.js";
 export const DEFAULT_SEED = 1;
 
 const TWO_TO_32 = 4294967296;
+const GOLDEN = 0x9e3779b9;
 
 /** A bijection of 32-bit words in which every input bit reaches every output bit (MurmurHash3's finaliser). */
 function scramble(word: number): number {
@@ -20,29 +21,39 @@ function scramble(word: number): number {
  * new RandomStream(1, 7).uniform() === new RandomStream(1, 7).uniform(); // => true
  */
 export class RandomStream {
-  private readonly state = new Int32Array(4);
+  private a = 0;
+  private b = 0;
+  private c = 0;
+  private d = 0;
 
   constructor(seed: number = DEFAULT_SEED, index: number = 0) {
     if (!Number.isSafeInteger(seed)) checkNumber("seed", seed, { whole: true });
-    const s = this.state;
-    s[0] = seed;
-    s[1] = Math.floor(seed / TWO_TO_32);
-    s[2] = index;
-    s[3] = Math.floor(index / TWO_TO_32);
+    let a = seed | 0;
+    let b = Math.floor(seed / TWO_TO_32) | 0;
+    let c = index | 0;
+    let d = Math.floor(index / TWO_TO_32) | 0;
     // Each step can be undone, so no two streams start from one state.
-    for (let k = 0; k < 12; k++) s[k & 3] = scramble((s[k & 3] + s[(k + 3) & 3] + Math.imul(k + 1, 0x9e3779b9)) | 0);
+    for (let k = 0; k < 12; k += 4) {
+      a = scramble((a + d + Math.imul(k + 1, GOLDEN)) | 0);
+      b = scramble((b + a + Math.imul(k + 2, GOLDEN)) | 0);
+      c = scramble((c + b + Math.imul(k + 3, GOLDEN)) | 0);
+      d = scramble((d + c + Math.imul(k + 4, GOLDEN)) | 0);
+    }
+    this.a = a;
+    this.b = b;
+    this.c = c;
+    this.d = d;
   }
 
   private word(): number {
-    const s = this.state;
-    const product = Math.imul(s[1], 5);
-    const shifted = s[1] << 9;
-    s[2] ^= s[0];
-    s[3] ^= s[1];
-    s[1] ^= s[2];
-    s[0] ^= s[3];
-    s[2] ^= shifted;
-    s[3] = (s[3] << 11) | (s[3] >>> 21);
+    const { a, b } = this;
+    const c = this.c ^ a;
+    const d = this.d ^ b;
+    this.a = a ^ d;
+    this.b = b ^ c;
+    this.c = c ^ (b << 9);
+    this.d = (d << 11) | (d >>> 21);
+    const product = Math.imul(b, 5);
     return Math.imul((product << 7) | (product >>> 25), 9);
   }
 

@@ -1,0 +1,138 @@
+// Hypergeometric draws in a time that does not grow with the counts: inversion outward from the mode while the law is
+// narrow, and Stadlober's (1990) ratio of uniforms once it is wide.
+import { logFactorials, TABULATED_FACTORIALS } from "../special/gamma.js";
+import { logHypergeometricProbability } from "../special/saddle-point.js";
+import { NEGLIGIBLE } from "./counts.js";
+import type { RandomStream } from "./stream.js";
+
+/** The variances from which the ratio of uniforms is the faster: with tabulated factorials, and without. */
+const WIDE = { tabulated: 250, computed: 40_000 };
+
+/** k! is `digits[k]` × 2^`bits[k]`. Ratios of these need no exponential, and keep more digits than logs do. */
+interface Factorials {
+  readonly digits: Float64Array;
+  readonly bits: Int32Array;
+  /** Entry k is 2^(8 − k). */
+  readonly scales: Float64Array;
+}
+
+let known: Factorials | undefined;
+
+/** A table that reaches `largest`, which must be under `TABULATED_FACTORIALS`. */
+export function binaryFactorials(largest: number): Factorials {
+  if (!known || largest >= known.bits.length)
+    known = tabulateFactorials(Math.min(TABULATED_FACTORIALS, 2 * largest + 64));
+  return known;
+}
+
+function tabulateFactorials(size: number): Factorials {
+  const [digits, bits] = [new Float64Array(size).fill(1), new Int32Array(size)];
+  for (let k = 1; k < size; k++) {
+    const product = digits[k - 1] * k;
+    const shift = 31 - Math.clz32(product);
+    digits[k] = product / (1 << shift);
+    bits[k] = bits[k - 1] + shift;
+  }
+  return { digits, bits, scales: new Float64Array(32).map((_, k) => 2 ** (8 - k)) };
+}
+
+/**
+ * The number of marked items among `draws` taken without replacement from `marked` + `unmarked`.
+ *
+ * @example
+ * drawHypergeometric(new RandomStream(1), 3, 2, 5); // => 3
+ */
+export function drawHypergeometric(random: RandomStream, marked: number, unmarked: number, draws: number): number {
+  const total = marked + unmarked;
+  if (marked === 0 || draws === 0) return 0;
+  if (unmarked === 0 || draws === total) return Math.min(marked, draws);
+  return total < TABULATED_FACTORIALS
+    ? drawFromFew(random, marked | 0, unmarked | 0, draws | 0, binaryFactorials(total))
+    : drawFromMany(random, marked, unmarked, draws);
+}
+
+/** As `drawHypergeometric`, for a total that the table of factorials reaches. */
+export function drawFromFew(
+  random: RandomStream,
+  marked: number,
+  unmarked: number,
+  draws: number,
+  { digits, bits, scales }: Factorials,
+): number {
+  if (marked === 0 || draws === 0) return 0;
+  const total = marked + unmarked;
+  const others = total - draws;
+  if (unmarked === 0 || others === 0) return Math.min(marked, draws);
+  // The division does not wait for `draws`, which in a table comes from the cell before. Rounding can only choose
+  // between two modes of equal probability.
+  const a = ((draws + 1) * ((marked + 1) / (total + 2))) | 0;
+  if (a > WIDE.tabulated && varianceOf(marked, unmarked, draws) > WIDE.tabulated) {
+    return ratioOfUniforms(random, marked, unmarked, draws, a);
+  }
+  const b = marked - a;
+  const c = draws - a;
+  const d = unmarked - c;
+  const over = digits[marked] * digits[unmarked] * (digits[draws] * digits[others]);
+  const under = digits[a] * digits[b] * (digits[c] * digits[d]) * digits[total];
+  const shift =
+    bits[a] + bits[b] + bits[c] + bits[d] + bits[total] - bits[marked] - bits[unmarked] - bits[draws] - bits[others];
+  return a + stepsFromMode(random, (over / under) * scales[8 + shift], a, b, c, d);
+}
+
+function drawFromMany(random: RandomStream, marked: number, unmarked: number, draws: number): number {
+  const spare = unmarked - draws;
+  const middle = Math.floor(((draws + 1) * (marked + 1)) / (marked + unmarked + 2));
+  const mode = Math.max(-spare, Math.min(marked, draws, middle));
+  if (varianceOf(marked, unmarked, draws) > WIDE.computed)
+    return ratioOfUniforms(random, marked, unmarked, draws, mode);
+  const peak = Math.exp(logHypergeometricProbability(mode, marked, unmarked, draws));
+  return mode + stepsFromMode(random, peak, mode, marked - mode, draws - mode, spare + mode);
+}
+
+function varianceOf(marked: number, unmarked: number, draws: number): number {
+  const total = marked + unmarked;
+  return ((((draws * marked) / total) * unmarked) / total) * ((total - draws) / (total - 1));
+}
+
+/** By inversion, how far a draw lies from the fourfold table a, b, c, d, which has probability `peak`. */
+function stepsFromMode(random: RandomStream, peak: number, a: number, b: number, c: number, d: number): number {
+  // The half keeps the compiler to floating point, where products of large counts cannot overflow.
+  const b1 = b + 0.5;
+  const c1 = c + 0.5;
+  const a1 = a + 0.5;
+  const d1 = d + 0.5;
+  for (;;) {
+    let rest = random.uniform() - peak;
+    if (rest <= 0) return 0;
+    let above = peak;
+    let below = peak;
+    for (let k = 0.5, steps = 1; above + below > NEGLIGIBLE; k++, steps++) {
+      above *= ((b1 - k) * (c1 - k)) / ((a1 + k) * (d1 + k));
+      below *= ((a1 - k) * (d1 - k)) / ((b1 + k) * (c1 + k));
+      rest -= above + below;
+      // The side is a coin toss, which arithmetic settles faster than a branch.
+      if (rest <= 0) return steps * (2 * +(rest + below <= 0) - 1);
+    }
+  }
+}
+
+function ratioOfUniforms(random: RandomStream, marked: number, unmarked: number, draws: number, mode: number): number {
+  const centre = (draws * marked) / (marked + unmarked) + 0.5;
+  const width = Math.sqrt((8 / Math.E) * (varianceOf(marked, unmarked, draws) + 0.5)) + 3 - Math.sqrt(12 / Math.E);
+  const peak = logWeight(mode, marked, unmarked, draws);
+  for (;;) {
+    const u = random.uniform();
+    const x = Math.floor(centre + (width * (random.uniform() - 0.5)) / u);
+    if (x < 0 || x > marked || x > draws || draws - x > unmarked) continue;
+    const fall = logWeight(x, marked, unmarked, draws) - peak;
+    // 2 log u lies between u − 1/u and u (4 − u) − 3.
+    if (u * (4 - u) - 3 <= fall || (u * (u - fall) < 1 && 2 * Math.log(u) <= fall)) return x;
+  }
+}
+
+/** The log probability of x, but for a constant. */
+function logWeight(x: number, marked: number, unmarked: number, draws: number): number {
+  if (marked + unmarked >= TABULATED_FACTORIALS) return logHypergeometricProbability(x, marked, unmarked, draws);
+  const f = logFactorials(marked + unmarked);
+  return -(f[x] + f[marked - x] + f[draws - x] + f[unmarked - draws + x]);
+}
