@@ -115,6 +115,7 @@ export {
   weightedChiSquaredQuantile,
   weightedChiSquaredUpper,
 } from "./special/weighted-chi-squared.js";
+export { largestMagnitude } from "./summary/magnitude.js";
 export { mean, variance } from "./summary/moments.js";
 export { orderStatistics, sampleQuantiles } from "./summary/quantiles.js";
 export { toShares } from "./summary/shares.js";

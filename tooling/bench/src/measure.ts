@@ -1,21 +1,32 @@
-// Times one workload in xstat, in a process of its own so that the peak memory is that workload's.
+// Times one computation in xstat, in a process of its own so that the peak memory is that workload's.
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
-import { commandUsage } from "./command.js";
-import { CSV, loadWorkloads, readData } from "./store.js";
-import { type Measurement, peakMegabytes, REPEATS } from "./workload.js";
+import { peakMegabytes, REPEATS } from "./measurement.js";
+import type { Computation } from "./ours.js";
+import { loadWorkloads, readData } from "./store.js";
 
-const [index, folder] = process.argv.slice(2);
-const run = (await loadWorkloads())[Number(index)].prepare(readData(folder), join(folder, CSV));
-const times: number[] = [];
-let [answer, megabytes]: [number[], number] = [[], 0];
-const spent = (): number => times.reduce((total, time) => total + time + (commandUsage()?.seconds ?? 0), 0);
-while (times.length < REPEATS.most && spent() < REPEATS.seconds) {
-  const before = process.cpuUsage();
-  answer = Array.from(run());
-  const { user, system } = process.cpuUsage(before);
-  times.push((user + system) / 1e6);
-  megabytes ||= peakMegabytes(readFileSync("/proc/self/status", "utf8"));
+const peak = (): number => peakMegabytes(readFileSync("/proc/self/status", "utf8"));
+
+function now(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1e6;
 }
-const child = commandUsage();
-console.log(JSON.stringify({ seconds: Math.min(...times), megabytes, ...child, answer } satisfies Measurement));
+
+const [name, scale] = process.argv.slice(2);
+const prepare = (await loadWorkloads()).find((workload) => workload.name === name)?.prepare;
+if (!prepare) throw new Error(`"${name}" has no computation to time.`);
+const idle = peak();
+const run = prepare(readData("."), Number(scale));
+const began = now();
+const answer = Array.from(run());
+const [firstSeconds, megabytes] = [now() - began, peak()];
+const times = [firstSeconds];
+while (times.length < REPEATS.most && now() - began < REPEATS.seconds) {
+  const start = now();
+  let calls = 0;
+  for (; now() - start < REPEATS.batchSeconds; calls++) run();
+  times.push((now() - start) / calls);
+}
+const seconds = Math.min(...times);
+console.log(
+  JSON.stringify({ seconds, firstSeconds, megabytes, addedMegabytes: megabytes - idle, answer } satisfies Computation),
+);

@@ -35,7 +35,7 @@ export interface FileJob {
   readonly command: readonly string[];
   /** The numbers to hold against the peer's, from what `--json` prints. */
   readonly answer: (result: never) => ArrayLike<number>;
-  /** The columns that the peer reads, if not all. Each becomes a variable there. */
+  /** The columns that the peer reads, if not all. They are `frame` there, and each is a variable too. */
   readonly peerColumns?: readonly string[];
   /** What the peer runs after reading, if not its `setup` and then its `code`. */
   readonly peerCode?: string;
@@ -65,17 +65,6 @@ export interface Workload {
   readonly target?: number;
 }
 
-/** What one side reports. */
-export interface Measurement {
-  /** CPU time: the least of up to five runs, which stop after two seconds in all. */
-  readonly seconds: number;
-  readonly answer: number[];
-  /** The peak resident memory of the whole process. */
-  readonly megabytes: number;
-}
-
-export const REPEATS = { most: 5, seconds: 2 };
-
 /** A list made by calling `draw` for each position. */
 export function generate(length: number, draw: (index: number) => number): Float64Array {
   return new Float64Array(length).map((_, i) => draw(i));
@@ -89,9 +78,4 @@ export function agree({ agreement = { relative: 1e-8 } }: Workload, ours: number
     ours.length === theirs.length &&
     theirs.every((value, i) => Math.abs(ours[i] - value) <= absolute + relative * Math.abs(value))
   );
-}
-
-/** From Linux's status of a process. The portable figure is no use, since a child inherits its parent's. */
-export function peakMegabytes(status: string): number {
-  return Number(/VmHWM:\s*(\d+)/.exec(status)?.[1]) / 1024;
 }

@@ -1,2 +1,4 @@
+export { chooseByWords, loadLists } from "./choose.js";
 export { describeMachine } from "./machine.js";
-export { fillRegion, markdownRow, markdownTable } from "./markdown.js";
+export { fillPage, markdownRow, markdownTable } from "./markdown.js";
+export { Records } from "./records.js";

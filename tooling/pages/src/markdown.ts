@@ -1,3 +1,5 @@
+import { readFileSync } from "node:fs";
+
 export function markdownRow(cells: readonly unknown[]): string {
   return `| ${cells.map((cell) => String(cell).replaceAll("|", "\\|")).join(" | ")} |`;
 }
@@ -12,4 +14,12 @@ export function fillRegion(page: string, name: string, content: string): string 
   const [start, end] = [page.indexOf(open), page.indexOf(close)];
   if (start < 0 || end < start) throw new Error(`The page lacks the lines ${open} and ${close}. Put them back.`);
   return `${page.slice(0, start)}${open}\n\n${content}\n\n${page.slice(end)}`;
+}
+
+/** The text of a file with the named regions filled. */
+export function fillPage(path: string, regions: Readonly<Record<string, string>>): string {
+  return Object.entries(regions).reduce(
+    (page, [name, content]) => fillRegion(page, name, content),
+    readFileSync(path, "utf8"),
+  );
 }

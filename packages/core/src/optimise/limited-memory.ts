@@ -1,4 +1,5 @@
 import { dot } from "../linear/products.js";
+import { largestMagnitude } from "../summary/magnitude.js";
 import type { MinimiseOptions, Minimum, Objective } from "./quasi-newton.js";
 
 const MEMORY = 20;
@@ -9,8 +10,6 @@ interface Secant {
   readonly change: Float64Array;
   readonly curvature: number;
 }
-
-const largest = (values: Float64Array): number => values.reduce((most, x) => Math.max(most, Math.abs(x)), 0);
 
 function addScaled(target: Float64Array, factor: number, values: Float64Array): void {
   for (let i = 0; i < target.length; i++) target[i] += factor * values[i];
@@ -55,12 +54,12 @@ export function minimiseLimitedMemory(
   let value = objective(point, gradient);
   let secants: Secant[] = [];
   let iterations = 0;
-  for (; iterations < maxIterations && largest(gradient) > tolerance; iterations++) {
+  for (; iterations < maxIterations && largestMagnitude(gradient) > tolerance; iterations++) {
     const direction = uphill(gradient, secants);
     const slope = dot(direction, gradient);
     const nextGradient = new Float64Array(point.length);
     let [next, nextValue, accepted] = [point, value, false];
-    let length = Math.min(1, maxStep / largest(direction));
+    let length = Math.min(1, maxStep / largestMagnitude(direction));
     for (let tries = 0; tries < 40 && !accepted; tries++, length /= 2) {
       next = point.map((x, i) => x - length * direction[i]);
       nextValue = objective(next, nextGradient);
@@ -75,5 +74,5 @@ export function minimiseLimitedMemory(
     secants = curvature > 0 ? [{ step, change, curvature }, ...secants.slice(0, MEMORY - 1)] : [];
     [point, gradient, value] = [next, nextGradient, nextValue];
   }
-  return { point, value, converged: Number.isFinite(value) && largest(gradient) <= tolerance, iterations };
+  return { point, value, converged: Number.isFinite(value) && largestMagnitude(gradient) <= tolerance, iterations };
 }

@@ -1,3 +1,6 @@
+import { dot } from "../linear/products.js";
+import { largestMagnitude } from "../summary/magnitude.js";
+
 /** Returns f(x) and writes its gradient. Outside the feasible region it returns Infinity. */
 export type Objective = (x: Float64Array, gradient: Float64Array) => number;
 
@@ -37,18 +40,20 @@ export function minimise(objective: Objective, start: ArrayLike<number>, options
   const inverse = Array.from({ length: size }, (_, i) => point.map((_, j) => (i === j ? 1 : 0)));
 
   let iterations = 0;
-  for (; iterations < maxIterations && largest(gradient) > tolerance; iterations++) {
+  for (; iterations < maxIterations && largestMagnitude(gradient) > tolerance; iterations++) {
     const direction = point.map((_, i) => -dot(inverse[i], gradient));
     const slope = dot(direction, gradient);
     const nextGradient = new Float64Array(size);
     let [next, nextValue, accepted] = [point, value, false];
-    let length = Math.min(1, maxStep / largest(direction));
+    let length = Math.min(1, maxStep / largestMagnitude(direction));
     for (let tries = 0; tries < 40 && !accepted; tries++, length /= 2) {
       next = point.map((x, i) => x + length * direction[i]);
       nextValue = objective(next, nextGradient);
       // Near the minimum the values differ by rounding alone, and only the gradient can show progress.
       const isLevel = Math.abs(nextValue - value) <= 1e-13 * Math.abs(value);
-      accepted = isLevel ? largest(nextGradient) < largest(gradient) : nextValue <= value + 1e-4 * length * slope;
+      accepted = isLevel
+        ? largestMagnitude(nextGradient) < largestMagnitude(gradient)
+        : nextValue <= value + 1e-4 * length * slope;
     }
     if (!accepted) break;
     const step = next.map((x, i) => x - point[i]);
@@ -56,7 +61,7 @@ export function minimise(objective: Objective, start: ArrayLike<number>, options
     updateInverse(inverse, step, change);
     [point, gradient, value] = [next, nextGradient, nextValue];
   }
-  return { point, value, converged: Number.isFinite(value) && largest(gradient) <= tolerance, iterations };
+  return { point, value, converged: Number.isFinite(value) && largestMagnitude(gradient) <= tolerance, iterations };
 }
 
 /** The BFGS update of the inverse Hessian, skipped where it would not stay positive definite. */
@@ -70,12 +75,4 @@ function updateInverse(inverse: Float64Array[], step: Float64Array, change: Floa
       row[j] += (factor * step[i] * step[j] - image[i] * step[j] - step[i] * image[j]) / curvature;
     }
   });
-}
-
-function dot(a: Float64Array, b: Float64Array): number {
-  return a.reduce((total, x, i) => total + x * b[i], 0);
-}
-
-function largest(values: Float64Array): number {
-  return values.reduce((most, x) => Math.max(most, Math.abs(x)), 0);
 }

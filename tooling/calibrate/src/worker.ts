@@ -1,0 +1,8 @@
+// Runs one simulation, in a process of its own.
+import { loadSimulations } from "./catalogue.js";
+import { runSimulation } from "./run.js";
+
+const [name, runs] = process.argv.slice(2);
+const simulation = (await loadSimulations()).find((candidate) => candidate.name === name);
+if (!simulation) throw new Error(`There is no simulation named "${name}".`);
+console.log(JSON.stringify(runSimulation(simulation, runs ? Number(runs) : undefined)));
