@@ -1,6 +1,5 @@
 import type { RandomStream } from "@x/core";
 import type { IndependenceResult } from "@x/tables";
-import { runCommand } from "../command.js";
 import { type Data, generate, type Workload } from "../workload.js";
 
 function survey(random: RandomStream): Data {
@@ -17,30 +16,20 @@ function survey(random: RandomStream): Data {
   };
 }
 
-const common = {
-  data: survey,
-  prepare: (_: Data, file: string) => () => {
-    const { n, tests } = runCommand<IndependenceResult>([
-      "table",
-      "independence",
-      file,
-      "--vars",
-      "region,answer",
-      "--count",
-      "n",
-    ]);
-    return [n, Number(tests.pearson.statistic)];
-  },
-  peer: {
-    name: "R data.table and chisq.test",
-    language: "R",
-    packages: ["data.table"],
-    code: `counts <- xtabs(n ~ region + answer, fread(file, select = c("region", "answer", "n"))[, .(n = sum(as.numeric(n))), .(region, answer)])
+const file = {
+  command: ["table", "independence", "--vars", "region,answer", "--count", "n"],
+  answer: ({ n, tests }: IndependenceResult) => [n, Number(tests.pearson.statistic)],
+  peerColumns: ["region", "answer", "n"],
+};
+
+const peer = {
+  name: "R data.table and chisq.test",
+  language: "R",
+  code: `counts <- xtabs(n ~ region + answer, frame[, .(n = sum(as.numeric(n))), .(region, answer)])
 answer <- c(sum(counts), chisq.test(counts)$statistic)`,
-  },
 } as const;
 
 export default [
-  { ...common, name: "file to answer: a million rows by seven columns", csvCopies: 1, target: 1 },
-  { ...common, name: "file to answer: 1 GB, three columns named", csvCopies: 26 },
+  { name: "reading: a million rows by seven columns", data: survey, peer, file: { ...file, target: 1 } },
+  { name: "reading: 1 GB, three columns named", data: survey, peer, file: { ...file, copies: 26 } },
 ] satisfies Workload[];
