@@ -10,15 +10,16 @@ import {
   pickColumns,
   type Result,
   sealResult,
+  sum,
   toAmounts,
-  toArray,
   toExtended,
   type Warning,
   XstatError,
 } from "@x/core";
-import { type Divergence, measureDivergence } from "../kernel/divergence.js";
+import { isAdditive, measureDivergence } from "../kernel/divergence.js";
 import { chooseMeasure, type Measure, type MeasureName, type MeasureOptions } from "../kernel/measures.js";
-import { type Amounts, pairShares, reverse, type Shares, totalAmounts } from "../kernel/shares.js";
+import { type Amounts, doublesList, forEachRun, RUN, reverse, type Shares, totalAmounts } from "../kernel/shares.js";
+import { type UsualMeasures, UsualSums } from "./usual.js";
 
 /** The options of `divergenceBetween`. */
 export interface BetweenOptions extends MeasureOptions {
@@ -27,17 +28,6 @@ export interface BetweenOptions extends MeasureOptions {
   /** Give the mean of D(p, q) and D(q, p). */
   readonly symmetric?: boolean;
 }
-
-const USUAL = {
-  kullbackLeibler: "kullback-leibler",
-  reverseKullbackLeibler: "reverse-kullback-leibler",
-  pearson: "pearson",
-  jeffreys: "jeffreys",
-  hellinger: "hellinger",
-  jensenShannon: "jensen-shannon",
-  totalVariation: "total-variation",
-  triangular: "triangular",
-} as const;
 
 /** The result of `divergenceBetween`. `n` is the number of cells. */
 export interface BetweenResult extends Result {
@@ -51,7 +41,7 @@ export interface BetweenResult extends Result {
   /** With two columns: each cell's part of `divergence`. */
   readonly contributions?: readonly ExtendedNumber[];
   /** With two columns: the usual measures, never symmetrised. */
-  readonly measures?: Readonly<Record<keyof typeof USUAL, ExtendedNumber>>;
+  readonly measures?: UsualMeasures;
   /** With more columns: D(row, column) for every pair. */
   readonly matrix?: readonly (readonly ExtendedNumber[])[];
 }
@@ -71,21 +61,22 @@ export function divergenceBetween(
   const measure = chooseMeasure(options);
   const symmetric = checkFlag("symmetric", options.symmetric);
   const { columns, amounts } = readDistributions(data, options.columns);
-  const compare = (shares: Shares): Divergence =>
-    symmetric ? bothWays(measure, shares) : measureDivergence(measure, shares);
 
   let fields: Pick<BetweenResult, "divergence" | "contributions" | "measures" | "matrix">;
   if (amounts.length > 2) {
     fields = {
-      matrix: amounts.map((a) => amounts.map((b) => (a === b ? 0 : toExtended(compare(pairShares(a, b)).value)))),
+      matrix: amounts.map((a) => amounts.map((b) => (a === b ? 0 : toExtended(compare(a, b, measure, symmetric))))),
     };
   } else {
-    const shares = pairShares(amounts[0], amounts[1]);
-    const { value, contributions } = compare(shares);
+    const [parts, usual] = [doublesList(amounts[0].values.length), new UsualSums()];
+    const value = compare(amounts[0], amounts[1], measure, symmetric, (shares, contributions, start) => {
+      usual.add(shares);
+      for (let i = 0; i < contributions.length; i++) parts[start + i] = contributions[i];
+    });
     fields = {
       divergence: toExtended(value),
-      contributions: value < Infinity ? toArray(contributions) : Array.from(contributions, toExtended),
-      measures: usualMeasures(shares),
+      contributions: value < Infinity ? parts : parts.map(toExtended),
+      measures: usual.measures(),
     };
   }
   return sealResult({
@@ -128,16 +119,23 @@ function readDistributions(
   return { columns, amounts };
 }
 
-function bothWays(measure: Measure, shares: Shares): Divergence {
-  const [there, back] = [measureDivergence(measure, shares), measureDivergence(measure, reverse(shares))];
-  const contributions = there.contributions.map((part, i) => (part + back.contributions[i]) / 2);
-  return { value: (there.value + back.value) / 2, contributions };
-}
-
-function usualMeasures(shares: Shares): BetweenResult["measures"] {
-  const entries = Object.entries(USUAL).map(([field, measure]) => [
-    field,
-    toExtended(measureDivergence(chooseMeasure({ measure }), shares).value),
-  ]);
-  return Object.fromEntries(entries);
+/** The divergence of one distribution from another. `visit` sees each run of cells, with their contributions. */
+function compare(
+  a: Amounts,
+  b: Amounts,
+  measure: Measure,
+  symmetric: boolean,
+  visit?: (shares: Shares, contributions: Float64Array, start: number) => void,
+): number {
+  const [workspace, spare] = [new Float64Array(RUN), new Float64Array(RUN)];
+  const values: number[] = [];
+  forEachRun(a, b, { length: isAdditive(measure) ? RUN : a.values.length }, (shares, start) => {
+    const { value, contributions } = measureDivergence(measure, shares, workspace);
+    const back = symmetric ? measureDivergence(measure, reverse(shares), spare) : undefined;
+    if (back)
+      for (let i = 0; i < contributions.length; i++) contributions[i] = (contributions[i] + back.contributions[i]) / 2;
+    values.push(back ? (value + back.value) / 2 : value);
+    visit?.(shares, contributions, start);
+  });
+  return Math.min(sum(values), measure.largest ?? Infinity);
 }

@@ -25,13 +25,16 @@ import {
   withPValues,
   XstatError,
 } from "@x/core";
+import { type ByStatistic, type PowerDivergenceOptions, UsualStatistics } from "../kernel/count-tests.js";
 import {
-  type ByStatistic,
-  type PowerDivergenceOptions,
-  type PowerDivergenceTests,
-  powerDivergenceTests,
-} from "../kernel/count-tests.js";
-import { pairShares, type Shares, totalAmounts } from "../kernel/shares.js";
+  type Amounts,
+  doublesList,
+  equalAmounts,
+  forEachRun,
+  pairShares,
+  type Shares,
+  totalAmounts,
+} from "../kernel/shares.js";
 import { type CellOptions, type GoodnessOfFitData, isNaturalTotal, readCells } from "./input.js";
 
 /** The options of `goodnessOfFitTest`. */
@@ -80,23 +83,25 @@ export function goodnessOfFitTest(data: GoodnessOfFitData, options: GoodnessOfFi
   const exact = checkFlag("exact", options.exact);
   const { resamples } = checkResampling(options);
   const { variables, counts, weights, warnings } = readCells(data, options);
+  const isPossible = weights?.includes(0) ? weights : undefined;
   const possible = (values: Float64Array): Float64Array =>
-    weights.includes(0) ? values.filter((_, i) => weights[i] > 0) : values;
-  const [observed, prior] = [
-    totalAmounts(possible(counts), "counts"),
-    totalAmounts(possible(weights), "expected values"),
-  ];
+    isPossible ? values.filter((_, i) => isPossible[i] > 0) : values;
+  const observed = totalAmounts(possible(counts), "counts");
+  const prior = weights ? totalAmounts(possible(weights), "expected values") : equalAmounts(counts.length);
   const df = degreesOfFreedom(observed.values.length, options);
   if (exact || resamples) areWholeCounts(counts, { exact, resamples });
 
-  const fit = pairShares(observed, prior, observed.total);
   const { lambda, penalty } = options;
-  const usual = powerDivergenceTests({ observed: fit.p, expected: fit.q, gaps: fit.gaps }, df, { lambda, penalty });
-  const finite = exact || resamples ? finiteSampleTests(usual, fit, options) : { tests: usual.tests, warnings: [] };
+  const statistics = new UsualStatistics({ lambda, penalty });
+  const { fitted, pearson, adjusted } = compareCells(observed, prior, statistics);
+  const usual = statistics.tests(df);
+  const finite =
+    exact || resamples
+      ? finiteSampleTests(usual.tests, statistics, pairShares(observed, prior, observed.total), options)
+      : { tests: usual.tests, warnings: [] };
 
   const isRescaled = options.expected !== undefined && !isNaturalTotal(prior.total, observed.total);
   const rescaled = `The expected values total ${Number(prior.total.toPrecision(10))}, which is neither 1 nor n. They were taken as ratios.`;
-  const residuals = residualsOf(fit, observed.total);
   return sealResult({
     method: "Power-divergence test of goodness of fit",
     n: observed.total,
@@ -105,16 +110,13 @@ export function goodnessOfFitTest(data: GoodnessOfFitData, options: GoodnessOfFi
     penalty,
     tests: finite.tests,
     observed: toArray(counts),
-    fitted: restore(fit.q, weights, 0),
-    residuals: {
-      pearson: restore(residuals.pearson, weights, null),
-      adjusted: restore(residuals.adjusted, weights, null),
-    },
+    fitted: restore(fitted, isPossible, 0),
+    residuals: { pearson: restore(pearson, isPossible, null), adjusted: restore(adjusted, isPossible, null) },
     warnings: [
       ...warnings,
       ...(isRescaled ? [{ code: "rescaled", message: rescaled }] : []),
       ...fractionalCounts(counts, "survey gof"),
-      ...sparseCells(fit.q, exact ? "Use those from `exact`." : "Add `exact` for p-values that need no large counts."),
+      ...sparseCells(fitted, exact ? "Use those from `exact`." : "Add `exact` for p-values that need no large counts."),
       ...usual.warnings,
       ...finite.warnings,
     ],
@@ -137,14 +139,15 @@ function degreesOfFreedom(cells: number, { parameterCount = 0, exact, resamples 
 }
 
 function finiteSampleTests(
-  usual: PowerDivergenceTests,
-  { p: counts, q: means }: Shares,
+  tests: ByStatistic<Test>,
+  statistics: UsualStatistics,
+  { p: counts, q: means, gaps }: Shares,
   options: GoodnessOfFitOptions,
 ): { tests: GoodnessOfFitResult["tests"]; warnings: Warning[] } {
   const n = sum(counts);
   const byProbability = orderByProbability(means, counts);
   const orderings: Record<string, Ordering> = {
-    ...usual.orderings(),
+    ...statistics.orderings({ observed: counts, expected: means, gaps }),
     ...(options.exact && { multinomial: byProbability }),
   };
   const exactTail = (ordering: Ordering): number | null =>
@@ -156,23 +159,33 @@ function finiteSampleTests(
   );
   const statistic = Math.exp(-byProbability.observed - logPoissonProbability(n, n));
   const multinomial = options.exact ? exactTest(statistic, pValues.multinomial) : undefined;
-  return { tests: { ...withPValues(usual.tests, pValues), multinomial }, warnings };
+  return { tests: { ...withPValues(tests, pValues), multinomial }, warnings };
 }
 
-function residualsOf({ q: expected, gaps }: Shares, n: number): Record<"pearson" | "adjusted", Float64Array> {
-  const [pearson, adjusted] = [new Float64Array(gaps.length), new Float64Array(gaps.length)];
-  for (let i = 0; i < gaps.length; i++) {
-    // Subtraction would lose the little that a dominant cell leaves to the others.
-    const others = expected[i] > 0.9 * n ? sum(expected.filter((_, j) => j !== i)) : n - expected[i];
-    pearson[i] = gaps[i] / Math.sqrt(expected[i]);
-    adjusted[i] = pearson[i] * Math.sqrt(n / others);
-  }
-  return { pearson, adjusted };
+/** The expected counts and the residuals, in one pass that also adds the cells to `statistics`. */
+function compareCells(
+  observed: Amounts,
+  prior: Amounts,
+  statistics: UsualStatistics,
+): Record<"fitted" | "pearson" | "adjusted", number[]> {
+  const n = observed.total;
+  const [fitted, pearson, adjusted] = [0, 1, 2].map(() => doublesList(observed.values.length));
+  // Subtraction would lose the little that a dominant cell leaves to the others.
+  const shareBeside = (cell: number): number => sum(prior.values.filter((_, j) => j !== cell)) / prior.total;
+  forEachRun(observed, prior, { size: n }, ({ p, q, gaps }, start) => {
+    statistics.add({ observed: p, expected: q, gaps });
+    for (let i = 0; i < q.length; i++) {
+      const residual = gaps[i] / Math.sqrt(q[i]);
+      fitted[start + i] = q[i];
+      pearson[start + i] = residual;
+      adjusted[start + i] = residual / Math.sqrt(q[i] > 0.9 * n ? shareBeside(start + i) : (n - q[i]) / n);
+    }
+  });
+  return { fitted, pearson, adjusted };
 }
 
-/** Values of the possible cells, put back among all cells. */
-function restore<T>(values: Float64Array, weights: Float64Array, filler: T): (number | T)[] {
-  if (values.length === weights.length) return toArray(values);
+/** Values of the cells of positive weight, put back among all cells. */
+function restore<T>(values: number[], weights: Float64Array | undefined, filler: T): (number | T)[] {
   let next = 0;
-  return Array.from(weights, (weight) => (weight > 0 ? values[next++] : filler));
+  return weights ? Array.from(weights, (weight) => (weight > 0 ? values[next++] : filler)) : values;
 }

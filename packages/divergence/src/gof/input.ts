@@ -16,6 +16,7 @@ import {
   quoteList,
   sum,
   type TabulateOptions,
+  toAmounts,
   toCountTable,
   toFactor,
   toNumbers,
@@ -36,8 +37,10 @@ export interface CellOptions extends TabulateOptions {
 /** The cells of the test. A structural zero has a count and a weight of 0. */
 export interface Cells {
   readonly variables?: readonly Variable[];
+  /** They may be the caller's own, so they are read only. */
   readonly counts: Float64Array;
-  readonly weights: Float64Array;
+  /** Left out where all are equal. */
+  readonly weights?: Float64Array;
   readonly warnings: Warning[];
 }
 
@@ -52,31 +55,44 @@ export function readCells(data: GoodnessOfFitData, options: CellOptions): Cells 
     : toCountTable(data, { count, levels, vars: vars ?? (rows && defaultVars(rows, options)) });
   const listed = table?.counts ?? (data as ArrayLike<Count>);
 
-  const counts = new Float64Array(listed.length);
-  for (let i = 0; i < counts.length; i++) {
-    const value = listed[i];
-    if (typeof value === "number" && value >= 0 && value < Infinity) counts[i] = value;
-    else if (value !== "-") checkAmount(value, "count", { row: i + 1 });
-  }
-  let weights: Float64Array;
+  const { counts, impossible } = splitCounts(listed);
+  let weights: Float64Array | undefined;
   if (typeof expected === "string") {
     if (!rows || !table)
       throw new XstatError("invalid-option", "`expected` names a column, but the data have none. Give a list.");
     weights = fromColumn(rows, table, expected, count === undefined);
-  } else if (expected === undefined) weights = new Float64Array(counts.length).fill(1);
-  else {
+  } else if (expected !== undefined) {
     if (rows && table) requireOrder(table, rows, options);
     weights = fromList(expected, counts.length);
   }
+  for (const cell of impossible) {
+    weights ??= new Float64Array(counts.length).fill(1);
+    weights[cell] = 0;
+  }
+  if (weights) refuseUnexpected(counts, weights, table);
+  const unseen = rows && table && expected === undefined && count === undefined ? skippedNumbers(table, options) : [];
+  return { variables: table?.variables, counts, weights, warnings: [...(table?.warnings ?? []), ...unseen] };
+}
 
+function splitCounts(listed: ArrayLike<Count>): { counts: Float64Array; impossible: number[] } {
+  if (listed instanceof Float64Array) return { counts: toAmounts(listed, "count"), impossible: [] };
+  const counts = new Float64Array(listed.length);
+  const impossible: number[] = [];
   for (let i = 0; i < counts.length; i++) {
-    if (listed[i] === "-") weights[i] = 0;
+    const value = listed[i];
+    if (typeof value === "number" && value >= 0 && value < Infinity) counts[i] = value;
+    else if (value === "-") impossible.push(i);
+    else checkAmount(value, "count", { row: i + 1 });
+  }
+  return { counts, impossible };
+}
+
+function refuseUnexpected(counts: Float64Array, weights: Float64Array, table: CountTable | undefined): void {
+  for (let i = 0; i < counts.length; i++) {
     if (weights[i] > 0 || counts[i] === 0) continue;
     const reason = `The cell ${label(table, i)} has a count of ${counts[i]}, but its expected value is zero, so the hypothesis cannot hold. Correct \`expected\`, or merge the cell with another.`;
     throw new XstatError("invalid-data", reason);
   }
-  const unseen = rows && table && expected === undefined && count === undefined ? skippedNumbers(table, options) : [];
-  return { variables: table?.variables, counts, weights, warnings: [...(table?.warnings ?? []), ...unseen] };
 }
 
 function defaultVars(rows: Dataset, { count, expected }: CellOptions): string[] {
@@ -87,8 +103,11 @@ function defaultVars(rows: Dataset, { count, expected }: CellOptions): string[] 
 function refuseMissingCounts(rows: Dataset, name: string): void {
   const [column] = pickColumns(rows, [name]);
   if (isFactor(column)) return;
-  for (let i = 0; i < column.length; i++)
-    if (column[i] !== "-") checkAmount(column[i], "count", { row: i + 1, column: name });
+  if (column instanceof Float64Array) toAmounts(column, "count", name);
+  else {
+    for (let i = 0; i < column.length; i++)
+      if (column[i] !== "-") checkAmount(column[i], "count", { row: i + 1, column: name });
+  }
 }
 
 function label(table: CountTable | undefined, cell: number): string {

@@ -1,6 +1,7 @@
 import { checkNumber, chiSquaredTest, type Ordering, orderByStatistic, sum, type Test, type Warning } from "@x/core";
-import { cressieReadTerm } from "./cressie-read.js";
+import { cressieReadTerm, isOrdinary, likelihoodTerm, twoThirdsTerm } from "./cressie-read.js";
 import { DEFAULT_LAMBDA } from "./measures.js";
+import { RUN } from "./shares.js";
 
 /** Observed counts beside a model's. */
 export interface CountFit {
@@ -43,34 +44,92 @@ export function powerDivergenceTests(
   df: number,
   options: PowerDivergenceOptions = {},
 ): PowerDivergenceTests {
-  const lambda = checkNumber("lambda", options.lambda ?? DEFAULT_LAMBDA);
-  const penalty = options.penalty === undefined ? undefined : checkNumber("penalty", options.penalty, { atLeast: 0 });
-  const each = <T>(make: (index: number, weight?: number) => T): ByStatistic<T> => ({
-    pearson: make(1),
-    likelihoodRatio: make(0),
-    powerDivergence: make(lambda, penalty),
-  });
-  const { observed, expected, gaps = observed.map((count, i) => count - expected[i]) } = fit;
-  const terms = new Float64Array(observed.length);
-  const tests = each((index, weight) => {
-    for (let i = 0; i < terms.length; i++) terms[i] = countTerm(observed[i], expected[i], gaps[i], index, weight);
-    return chiSquaredTest(sum(terms), df);
-  });
-  const orderings = (): ByStatistic<Ordering> =>
-    each((index, weight) =>
-      orderByStatistic(
-        (i, count) => countTerm(count, expected[i], count - observed[i] + gaps[i], index, weight),
-        observed,
-      ),
-    );
+  const sums = new UsualStatistics(options);
+  sums.add(fit);
+  return { ...sums.tests(df), orderings: () => sums.orderings(fit) };
+}
 
-  const isInfinite = Object.values(tests).some(({ statistic }) => statistic === "Infinity");
-  const remedy = "penalty" in options ? "Set `penalty`, or raise `lambda`." : "Raise `lambda`.";
-  const message =
-    lambda <= -1 && penalty === undefined && observed.includes(0)
-      ? `An empty cell makes the power divergence infinite when \`lambda\` is −1 or less, so its p-value means nothing. ${remedy}`
-      : "A statistic is too large to be represented, and is given as infinite.";
-  return { lambda, tests, orderings, warnings: isInfinite ? [{ code: "infinite-statistic", message }] : [] };
+/** The three statistics, summed over cells that may come a few at a time. */
+export class UsualStatistics {
+  private readonly lambda: number;
+  private readonly penalty?: number;
+  private readonly takesPenalty: boolean;
+  /** Plain sums over short runs of terms, none negative, keep 13 digits; the runs are added with compensation. */
+  private readonly runs: ByStatistic<number[]> = { pearson: [], likelihoodRatio: [], powerDivergence: [] };
+  private hasEmptyCell = false;
+
+  constructor(options: PowerDivergenceOptions) {
+    this.lambda = checkNumber("lambda", options.lambda ?? DEFAULT_LAMBDA);
+    if (options.penalty !== undefined) this.penalty = checkNumber("penalty", options.penalty, { atLeast: 0 });
+    this.takesPenalty = "penalty" in options;
+  }
+
+  add({ observed, expected, gaps }: CountFit): void {
+    for (let start = 0; start < observed.length; start += RUN) {
+      this.addRun(observed, expected, gaps, start, Math.min(observed.length, start + RUN));
+    }
+  }
+
+  private addRun(
+    observed: Float64Array,
+    expected: Float64Array,
+    gaps: Float64Array | undefined,
+    start: number,
+    end: number,
+  ): void {
+    const { lambda, penalty, runs } = this;
+    let pearson = 0;
+    let likelihood = 0;
+    let power = 0;
+    for (let i = start; i < end; i++) {
+      const count = observed[i];
+      const mean = expected[i];
+      const gap = gaps ? gaps[i] : count - mean;
+      if (isOrdinary(count) && isOrdinary(mean)) {
+        pearson += gap * (gap / mean);
+        likelihood += 2 * likelihoodTerm(count, mean, gap);
+        power += 2 * (lambda === 2 / 3 ? twoThirdsTerm(count, mean, gap) : cressieReadTerm(count, mean, lambda, gap));
+      } else {
+        this.hasEmptyCell ||= count === 0;
+        pearson += countTerm(count, mean, gap, 1, undefined);
+        likelihood += countTerm(count, mean, gap, 0, undefined);
+        power += countTerm(count, mean, gap, lambda, penalty);
+      }
+    }
+    runs.pearson.push(pearson);
+    runs.likelihoodRatio.push(likelihood);
+    runs.powerDivergence.push(power);
+  }
+
+  tests(df: number): Omit<PowerDivergenceTests, "orderings"> {
+    const { lambda, penalty, runs } = this;
+    const tests = {
+      pearson: chiSquaredTest(sum(runs.pearson), df),
+      likelihoodRatio: chiSquaredTest(sum(runs.likelihoodRatio), df),
+      powerDivergence: chiSquaredTest(sum(runs.powerDivergence), df),
+    };
+    if (Object.values(tests).every(({ statistic }) => statistic !== "Infinity")) return { lambda, tests, warnings: [] };
+    const remedy = this.takesPenalty ? "Set `penalty`, or raise `lambda`." : "Raise `lambda`.";
+    const message =
+      lambda <= -1 && penalty === undefined && this.hasEmptyCell
+        ? `An empty cell makes the power divergence infinite when \`lambda\` is −1 or less, so its p-value means nothing. ${remedy}`
+        : "A statistic is too large to be represented, and is given as infinite.";
+    return { lambda, tests, warnings: [{ code: "infinite-statistic", message }] };
+  }
+
+  /** `fit` holds all the cells. */
+  orderings({
+    observed,
+    expected,
+    gaps = observed.map((count, i) => count - expected[i]),
+  }: CountFit): ByStatistic<Ordering> {
+    const orderBy = (lambda: number, penalty?: number): Ordering =>
+      orderByStatistic(
+        (i, count) => countTerm(count, expected[i], count - observed[i] + gaps[i], lambda, penalty),
+        observed,
+      );
+    return { pearson: orderBy(1), likelihoodRatio: orderBy(0), powerDivergence: orderBy(this.lambda, this.penalty) };
+  }
 }
 
 function countTerm(count: number, expected: number, gap: number, lambda: number, penalty: number | undefined): number {

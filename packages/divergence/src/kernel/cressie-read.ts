@@ -35,6 +35,29 @@ function series(u: number, s: number): number {
   return total;
 }
 
+/** Whether an amount is far enough from underflow and overflow for the forms below, which take no care over either. */
+export function isOrdinary(amount: number): boolean {
+  return amount > 1e-100 && amount < 1e100;
+}
+
+/** p log(p/q) − gap for ordinary amounts: near p = q, by the series of the log in v = gap/(p + q) (Loader 2000). */
+export function likelihoodTerm(p: number, q: number, gap: number): number {
+  const v = gap / (p + q);
+  const w = v * v;
+  if (w > 1 / 64) return p * Math.log(p / q) - gap;
+  const w2 = w * w;
+  const tail = 1 / 11 + w * (1 / 13) + w2 * (1 / 15 + w * (1 / 17));
+  return v * (gap + 2 * p * w * (1 / 3 + w * (1 / 5) + w2 * (1 / 7 + w * (1 / 9) + w2 * tail)));
+}
+
+/** The term at λ = 2/3 for ordinary amounts. With t³ = p/q, φ is 0.3 (t − 1)²(3t³ + 6t² + 4t + 2), which cannot cancel. */
+export function twoThirdsTerm(p: number, q: number, gap: number): number {
+  const ratio = p / q;
+  const t = Math.cbrt(ratio);
+  const rise = gap / (q * (t * t + t + 1));
+  return q * rise * rise * (0.9 * ratio + (1.8 * t + 1.2) * t + 0.6);
+}
+
 /**
  * One cell of the power divergence of Cressie and Read (1984): q φ(p/q), with φ(x) = (x^(λ+1) − x − λ(x − 1)) /
  * (λ(λ + 1)) and its limits at λ = 0 and −1. It is never negative, and keeps its digits when p is close to q, provided
@@ -44,6 +67,14 @@ function series(u: number, s: number): number {
  * cressieReadTerm(12, 10, 1); // => (12 - 10) ** 2 / (2 * 10)
  */
 export function cressieReadTerm(p: number, q: number, lambda: number, gap: number = p - q): number {
+  if (isOrdinary(p) && isOrdinary(q)) {
+    if (lambda === 2 / 3) return twoThirdsTerm(p, q, gap);
+    if (lambda === 0) return likelihoodTerm(p, q, gap);
+  }
+  return anyTerm(p, q, lambda, gap);
+}
+
+function anyTerm(p: number, q: number, lambda: number, gap: number): number {
   const s = lambda + 1;
   if (p === 0) return q === 0 ? 0 : s > 0 ? q / s : Infinity;
   if (q === 0) return lambda < 0 ? -p / lambda : Infinity;

@@ -10,18 +10,21 @@ export interface Divergence {
   readonly contributions: Float64Array;
 }
 
-/** A term at every cell. */
-export function termsOf(term: Term, { p, q, gaps }: Shares): Float64Array {
-  const terms = new Float64Array(p.length);
+function termsOf(term: Term, { p, q, gaps }: Shares, terms: Float64Array = new Float64Array(p.length)): Float64Array {
   for (let i = 0; i < terms.length; i++) terms[i] = term(p[i], q[i], gaps[i]);
   return terms;
 }
 
-/** D(p, q) by any measure. */
-export function measureDivergence(measure: Measure, shares: Shares): Divergence {
-  if (measure.name === "renyi" && measure.parameter !== 1) return renyi(measure, shares);
-  const contributions = termsOf(measure.term, shares);
-  return { value: Math.min(sum(contributions), measure.largest ?? Infinity), contributions };
+/** Whether a measure is a sum over the cells, so that they can be taken a few at a time. */
+export function isAdditive({ name, parameter }: Measure): boolean {
+  return name !== "renyi" || parameter === 1;
+}
+
+/** D(p, q) by any measure. The contributions of an additive one overwrite the start of `workspace`. */
+export function measureDivergence(measure: Measure, shares: Shares, workspace: Float64Array): Divergence {
+  if (!isAdditive(measure)) return renyi(measure, shares);
+  const contributions = termsOf(measure.term, shares, workspace.subarray(0, shares.p.length));
+  return { value: sum(contributions), contributions };
 }
 
 /** Rényi's divergence is the log of a sum. It is shared among the cells in proportion to their parts of that sum's excess. */

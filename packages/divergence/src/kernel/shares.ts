@@ -2,6 +2,7 @@ import { productDifference, sum, XstatError } from "@x/core";
 
 /** Amounts with their total, scaled by a power of two so that products of two such cannot overflow. */
 export interface Amounts {
+  /** The second of a pair may have a single value, which stands for every cell. */
   readonly values: Float64Array;
   readonly scale: number;
   /** The sum of the values, unscaled. */
@@ -15,6 +16,9 @@ export interface Shares {
   readonly gaps: Float64Array;
 }
 
+/** Cells worked on at a time. So few stay in the cache, where a long list costs more to allocate than to fill. */
+export const RUN = 1024;
+
 /** Totals some amounts, and refuses those that make no distribution. `what` names them for the message. */
 export function totalAmounts(values: Float64Array, what: string, column?: string): Amounts {
   const total = sum(values);
@@ -24,23 +28,67 @@ export function totalAmounts(values: Float64Array, what: string, column?: string
     });
   if (total === Infinity)
     throw new XstatError("too-large", `the total of the ${what} overflows. Divide them by a constant.`, { column });
-  return { values, total, scale: 2 ** -Math.max(-1000, Math.min(1000, Math.round(Math.log2(total)))) };
+  return { values, total, scale: scaleOf(total) };
 }
 
-/** Divides each by its total and multiplies by `size`. The gap is (aB − bA)/(AB): rounded shares would lose half its digits. */
+/** An amount of 1 in each of so many cells. */
+export function equalAmounts(cells: number): Amounts {
+  return { values: Float64Array.of(1), total: cells, scale: scaleOf(cells) };
+}
+
+function scaleOf(total: number): number {
+  return 2 ** -Math.max(-1000, Math.min(1000, Math.round(Math.log2(total))));
+}
+
+/** Divides each by its total and multiplies by `size`. */
 export function pairShares(a: Amounts, b: Amounts, size: number = 1): Shares {
-  const length = a.values.length;
-  const p = size === a.total ? a.values : a.values.map((value) => (value * a.scale * size) / (a.total * a.scale));
-  const [q, gaps] = [new Float64Array(length), new Float64Array(length)];
-  const [totalA, totalB] = [a.total * a.scale, b.total * b.scale];
+  return fillShares(emptyShares(a.values.length), a, b, size, 0);
+}
+
+/** The same, `length` cells at a time from `start`. Each run overwrites the last. */
+export function forEachRun(
+  a: Amounts,
+  b: Amounts,
+  { size = 1, length = RUN }: { readonly size?: number; readonly length?: number },
+  visit: (shares: Shares, start: number) => void,
+): void {
+  const cells = a.values.length;
+  let shares = emptyShares(Math.min(length, cells));
+  for (let start = 0; start < cells; start += length) {
+    if (cells - start < shares.p.length) shares = emptyShares(cells - start);
+    visit(fillShares(shares, a, b, size, start), start);
+  }
+}
+
+function emptyShares(length: number): Shares {
+  return { p: new Float64Array(length), q: new Float64Array(length), gaps: new Float64Array(length) };
+}
+
+/** The gap is (aB − bA)/(AB): rounded shares would lose half its digits. */
+function fillShares(shares: Shares, a: Amounts, b: Amounts, size: number, start: number): Shares {
+  const { p, q, gaps } = shares;
+  const { values: first, scale: scaleA } = a;
+  const { values: second, scale: scaleB } = b;
+  const totalA = a.total * scaleA;
+  const totalB = b.total * scaleB;
   const factor = size / (totalA * totalB);
-  for (let i = 0; i < length; i++) {
-    const x = a.values[i] * a.scale;
-    const y = b.values[i] * b.scale;
+  const isScaled = size !== a.total;
+  const stride = second.length > 1 ? 1 : 0;
+  for (let i = 0; i < p.length; i++) {
+    const x = first[start + i] * scaleA;
+    const y = second[(start + i) * stride] * scaleB;
+    p[i] = isScaled ? (x * size) / totalA : first[start + i];
     q[i] = (y * size) / totalB;
     gaps[i] = productDifference(x, totalB, y, totalA) * factor;
   }
-  return { p, q, gaps };
+  return shares;
+}
+
+/** A plain list for a result, stored as doubles from the start: `new Array` would allocate a long one twice. */
+export function doublesList(length: number): number[] {
+  const list = [0.5];
+  list.length = length;
+  return list;
 }
 
 /** The same pair in the other order. */

@@ -1,0 +1,76 @@
+import { type ExtendedNumber, sum, toExtended } from "@x/core";
+import { isOrdinary, likelihoodTerm } from "../kernel/cressie-read.js";
+import { chooseMeasure } from "../kernel/measures.js";
+import type { Shares } from "../kernel/shares.js";
+
+const USUAL = {
+  kullbackLeibler: "kullback-leibler",
+  reverseKullbackLeibler: "reverse-kullback-leibler",
+  pearson: "pearson",
+  jeffreys: "jeffreys",
+  hellinger: "hellinger",
+  jensenShannon: "jensen-shannon",
+  totalVariation: "total-variation",
+  triangular: "triangular",
+} as const;
+
+/** The measures that every comparison of two distributions gives. */
+export type UsualMeasures = Readonly<Record<keyof typeof USUAL, ExtendedNumber>>;
+
+/** Of v² = (gap/(p + q))². Above it the logarithms lose under three digits to cancellation; below, series take over. */
+const NEAR = 2 ** -10;
+
+/** The usual measures in one pass over runs of cells, sharing two logarithms and a root a cell. */
+export class UsualSums {
+  private readonly chosen = Object.values(USUAL).map((measure) => chooseMeasure({ measure }));
+  private readonly runs: number[][] = [];
+
+  add({ p: first, q: second, gaps }: Shares): void {
+    const others = this.chosen.map(() => 0);
+    let there = 0;
+    let back = 0;
+    let pearson = 0;
+    let hellinger = 0;
+    let shannon = 0;
+    let variation = 0;
+    let triangular = 0;
+    for (let i = 0; i < gaps.length; i++) {
+      const p = first[i];
+      const q = second[i];
+      const gap = gaps[i];
+      if (!(isOrdinary(p) && isOrdinary(q))) {
+        if (gap !== 0) for (let k = 0; k < others.length; k++) others[k] += this.chosen[k].term(p, q, gap);
+        continue;
+      }
+      const both = p + q;
+      const reciprocal = 1 / both;
+      const square = gap * gap * reciprocal;
+      const w = square * reciprocal;
+      if (w > NEAR) {
+        const up = Math.log(2 * p * reciprocal);
+        const down = Math.log(2 * q * reciprocal);
+        there += p * (up - down) - gap;
+        back += gap - q * (up - down);
+        shannon += p * up + q * down;
+      } else {
+        there += likelihoodTerm(p, q, gap);
+        back += likelihoodTerm(q, p, -gap);
+        shannon += square * (1 / 2 + w * (1 / 12 + w * (1 / 30 + w * (1 / 56 + w * (1 / 90)))));
+      }
+      pearson += (gap * gap) / q;
+      hellinger += (gap * gap) / (both + 2 * Math.sqrt(p * q));
+      variation += Math.abs(gap);
+      triangular += square;
+    }
+    const sums = [there, back, pearson / 2, there + back, hellinger / 2, shannon / 2, variation / 2, triangular];
+    this.runs.push(sums.map((total, k) => total + others[k]));
+  }
+
+  measures(): UsualMeasures {
+    const entries = Object.keys(USUAL).map((field, k) => {
+      const total = sum(this.runs.map((run) => run[k]));
+      return [field, toExtended(Math.min(total, this.chosen[k].largest ?? Infinity))];
+    });
+    return Object.fromEntries(entries);
+  }
+}
