@@ -41,4 +41,4 @@ const scheduler: Scheduler = (job, finished) => {
   }
 };
 
-runTask(await loadCommand(group, name), deserialize(task), { scheduler });
+runTask(loadCommand(group, name), deserialize(task), { scheduler });

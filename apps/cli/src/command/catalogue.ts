@@ -1,4 +1,5 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import type { AnyCommand } from "./command.js";
 
 /** One group is one package. */
@@ -10,17 +11,15 @@ export const GROUPS: Readonly<Record<string, string>> = {
   hmm: "fit and run a generator of daily rainfall",
 };
 
-// The built chunks lie directly in dist/, and each file in dist/commands/GROUP/ is a command.
-const folder = (group: string): URL => new URL(`./commands/${group}/`, import.meta.url);
-
+// Once built, this code lies directly in dist/, and each file in dist/commands/GROUP/ is a command.
 export function commandNames(group: string): string[] {
-  try {
-    return readdirSync(folder(group)).map((file) => file.replace(/\.js$/, ""));
-  } catch {
-    return [];
-  }
+  return readdirSync(join(import.meta.dirname, "commands", group)).map((file) => file.replace(/\.js$/, ""));
 }
 
-export async function loadCommand(group: string, name: string): Promise<AnyCommand> {
-  return (await import(new URL(`${name}.js`, folder(group)).href)).default;
+export function loadCommand(group: string, name: string): AnyCommand {
+  return require(join(import.meta.dirname, "commands", group, `${name}.js`));
+}
+
+export function version(): string {
+  return JSON.parse(readFileSync(join(import.meta.dirname, "../package.json"), "utf8")).version;
 }

@@ -1,6 +1,6 @@
 // The flags that mean the same in every command that has them.
 import type { Kind } from "../input/rows.js";
-import type { Flag } from "./command.js";
+import type { AnyCommand, Flag } from "./command.js";
 import { byName, choice, list, named, number, numbers, numbersOrWord, points } from "./values.js";
 
 export const toggle = (help: string): Flag => ({ help });
@@ -59,7 +59,7 @@ function missingRule(text: string): { column?: string; codes: string[] } {
 }
 
 /** How the file is read. */
-export const READING_FLAGS: Readonly<Record<string, Flag>> = {
+const READING_FLAGS: Readonly<Record<string, Flag>> = {
   missing: {
     help: "codes that mean a missing value, in all columns or in one; may be repeated",
     value: "[COLUMN=]7,9",
@@ -77,19 +77,25 @@ export const READING_FLAGS: Readonly<Record<string, Flag>> = {
   sheet: wordFlag("the sheet of a workbook (default: the first with data)"),
 };
 
-export const SUBSET_FLAG: Flag = wordFlag(
-  "use the rows where this holds, as in \"age >= 60 & sex == 'F'\"",
-  "CONDITION",
-);
+const SUBSET_FLAG: Flag = wordFlag("use the rows where this holds, as in \"age >= 60 & sex == 'F'\"", "CONDITION");
 export const BY_FLAG: Flag = wordFlag("give a result for each level of this column", "COLUMN");
 
 /** Where the result goes. */
-export const OUTPUT_FLAGS: Readonly<Record<string, Flag>> = {
+const OUTPUT_FLAGS: Readonly<Record<string, Flag>> = {
   json: toggle("print the result as JSON, in full precision"),
   plot: { help: "write a picture, .svg or .png", value: "FILE", role: "output" },
   report: { help: "write a self-contained page, .html", value: "FILE", role: "output" },
   threads: numberFlag("the most threads for long work; the digits are the same (default: all cores)"),
 };
+
+/** Every flag of a command, under the headings of its help. */
+export function flagSections(command: AnyCommand): Record<string, Readonly<Record<string, Flag>>> {
+  const rowFlags = {
+    ...(command.subset !== "none" && { subset: SUBSET_FLAG }),
+    ...(!command.ownsBy && { by: BY_FLAG }),
+  };
+  return { Flags: command.flags, "Reading the file": { ...rowFlags, ...READING_FLAGS }, Output: OUTPUT_FLAGS };
+}
 
 export function flagName(option: string): string {
   return `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;

@@ -1,15 +1,16 @@
-import { availableParallelism } from "node:os";
 import { checkNumber, type Result, type Variable, type Warning, XstatError } from "@x/core";
-import { FileError } from "../input/file.js";
+import { FileError } from "../input/file-error.js";
 import type { Rows } from "../input/rows.js";
 import { checkOutputs, writeFile } from "../output/files.js";
 import type { Document, Section } from "../report/report.js";
 import { renderTerminal } from "../report/terminal.js";
+import { screen } from "../system/descriptor.js";
 import { interruptibly } from "../work/interrupt.js";
 import { ProgressLine } from "../work/progress.js";
 import { type Part, runTask, type Task } from "../work/task.js";
 import { Threads } from "../work/threads.js";
-import { type Invocation, version } from "./arguments.js";
+import type { Invocation } from "./arguments.js";
+import { version } from "./catalogue.js";
 import type { Context, Settings } from "./command.js";
 import { flagName } from "./flags.js";
 import { GROUP, prepare } from "./prepare.js";
@@ -25,11 +26,10 @@ export function withFlags(message: string, flags: object): string {
 export async function run(invocation: Invocation, words: readonly string[]): Promise<string> {
   const { command, settings, flags } = invocation;
   const outputs = checkDestinations(invocation);
-  const threadCount = checkNumber("threads", settings.threads ?? availableParallelism(), {
-    whole: true,
-    atLeast: 1,
-    atMost: 256,
-  });
+  const threadCount =
+    settings.threads === undefined
+      ? undefined
+      : checkNumber("threads", settings.threads, { whole: true, atLeast: 1, atMost: 256 });
   const { task, rows } = await prepare(invocation);
   const analysis = analyse(invocation, task, threadCount, rows);
   const shown = (warnings: readonly Warning[]): Warning[] =>
@@ -71,7 +71,7 @@ export async function run(invocation: Invocation, words: readonly string[]): Pro
     await writeFile(outputs.report, [renderHtml(document, { words, version: version() })]);
   }
   const written = Object.values(outputs).map((path) => `Wrote ${path}\n`);
-  text ??= [renderTerminal(document, process.stdout), ...(written.length > 0 ? ["\n", ...written] : [])].join("");
+  text ??= [renderTerminal(document, screen()), ...(written.length > 0 ? ["\n", ...written] : [])].join("");
   return text;
 }
 
@@ -105,7 +105,7 @@ function checkDestinations({ file, flags, settings, command }: Invocation): Reco
 function analyse(
   { group, name, command, file }: Invocation,
   task: Task,
-  threadCount: number,
+  threadCount: number | undefined,
   rows?: Rows,
 ): ReturnType<typeof runTask> {
   const [threads, progress] = [new Threads({ group, name }, task, threadCount), new ProgressLine()];

@@ -1,4 +1,3 @@
-import { createRequire } from "node:module";
 import { plot } from "@observablehq/plot";
 import { parseHTML } from "linkedom";
 import { escapeMarkup, printable } from "../report/format.js";
@@ -103,7 +102,7 @@ export async function renderPicture(
   if (format === "svg") return `${svg}\n`;
   const { Resvg } = await import("@resvg/resvg-js");
   const fontFiles = ["DejaVuSans", "DejaVuSans-Bold"].map((name) =>
-    createRequire(import.meta.url).resolve(`dejavu-fonts-ttf/ttf/${name}.ttf`),
+    require.resolve(`dejavu-fonts-ttf/ttf/${name}.ttf`),
   );
   // The machine's fonts are slow to load, and needed only for scripts that the shipped one lacks.
   const font = {

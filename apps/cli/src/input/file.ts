@@ -1,5 +1,6 @@
 import { XstatError } from "@x/core";
 import { readWhole } from "./bytes.js";
+import { FileError } from "./file-error.js";
 import { openSheet } from "./formats/index.js";
 import { openBytes } from "./open.js";
 import { readColumns } from "./read-columns.js";
@@ -10,16 +11,6 @@ import { decode, toPlainText } from "./text/encoding.js";
 
 /** Picks more columns to read, from the header and the first rows. */
 export type Chooser = (sheet: Pick<Sheet, "header" | "sample">) => readonly Wanted[];
-
-/** Bad input, with the file that it concerns. */
-export class FileError extends Error {
-  constructor(
-    readonly file: string,
-    readonly fault: XstatError,
-  ) {
-    super(fault.message);
-  }
-}
 
 /** A file that a command reads, in one of these ways and once. */
 export class InputFile {

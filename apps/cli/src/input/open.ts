@@ -1,22 +1,19 @@
-import { createReadStream, readdirSync, statSync } from "node:fs";
-import { basename } from "node:path";
-import { fileURLToPath } from "node:url";
+import { closeSync, openSync, readdirSync, statSync } from "node:fs";
+import { basename, join } from "node:path";
 import { quote, suggest, XstatError } from "@x/core";
+import { BIG, isTerminal, readChunks } from "../system/descriptor.js";
 import { type Bytes, peek, startsWith } from "./bytes.js";
 import { unreadable } from "./limits.js";
 
 const EXAMPLE = "example:";
 
-/** After a plain `stat` of a pipe, Node 20 stops following symbolic links in the next import. One in big integers is safe. */
-export const BIG = { bigint: true } as const;
-
 /** The path on disk of a file as the user names it. `example:NAME` is a data set that ships with the command. */
 export function locate(file: string): string {
   if (!file.startsWith(EXAMPLE)) return file;
-  // The built chunks lie directly in dist/.
-  const folder = fileURLToPath(new URL("../data/", import.meta.url));
+  // Once built, this code lies directly in dist/.
+  const folder = join(import.meta.dirname, "../data");
   const [name, known] = [file.slice(EXAMPLE.length), readdirSync(folder).filter((entry) => entry !== "README.md")];
-  if (known.includes(name)) return folder + name;
+  if (known.includes(name)) return join(folder, name);
   throw new XstatError("invalid-option", `there is no example ${quote(name)}. ${suggest(name, known)}`);
 }
 
@@ -32,16 +29,23 @@ export async function openBytes(file: string): Promise<Bytes> {
   return bytes;
 }
 
-async function openRaw(file: string): Promise<Bytes> {
-  if (file === "-") {
-    if (process.stdin.isTTY) throw unreadable("nothing is piped in. Pipe the data to xstat, or name a file.");
-    return peek(process.stdin, { name: "" });
+function* readFile(path: string): Generator<Buffer> {
+  const descriptor = openSync(path, "r");
+  try {
+    yield* readChunks(descriptor);
+  } finally {
+    closeSync(descriptor);
   }
+}
+
+async function openRaw(file: string): Promise<Bytes> {
+  if (file === "-" && isTerminal(0)) throw unreadable("nothing is piped in. Pipe the data to xstat, or name a file.");
   const path = locate(file);
   try {
+    if (file === "-") return await peek(readChunks(0), { name: "" });
     const stats = statSync(path, BIG);
     const about = { name: basename(path), ...(stats.isFile() && { size: Number(stats.size), path }) };
-    return await peek(createReadStream(path, { highWaterMark: 1 << 20 }), about);
+    return await peek(readFile(path), about);
   } catch (error) {
     const reasons: Record<string, string> = {
       ENOENT: "there is no such file. Check the name and the folder.",

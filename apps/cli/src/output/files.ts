@@ -1,9 +1,8 @@
-import { randomBytes } from "node:crypto";
 import { accessSync, constants, existsSync, fstatSync, realpathSync, renameSync, rmSync, statSync } from "node:fs";
-import { open } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { quote, XstatError } from "@x/core";
-import { BIG, locate } from "../input/open.js";
+import { locate } from "../input/open.js";
+import { BIG } from "../system/descriptor.js";
 import { stop } from "../work/interrupt.js";
 
 function identity(path: string): string {
@@ -34,12 +33,12 @@ export function checkOutputs(outputs: Readonly<Record<string, string>>, inputs: 
 /** Writes beside the target and then renames, so that the file appears whole or not at all. */
 export async function writeFile(path: string, pieces: Iterable<string | Uint8Array>): Promise<void> {
   const target = existsSync(path) ? realpathSync(path) : path;
-  const draft = join(dirname(target), `.${basename(target).slice(0, 100)}.${randomBytes(4).toString("hex")}.part`);
+  const draft = join(dirname(target), `.${basename(target).slice(0, 100)}.${Math.random().toString(36).slice(2)}.part`);
   const discard = (): void => rmSync(draft, { force: true });
   // Signals have a listener only while there is something to remove: one would delay them through synchronous work.
   process.once("exit", discard).once("SIGINT", stop).once("SIGTERM", stop);
   try {
-    const handle = await open(draft, "wx");
+    const handle = await process.getBuiltinModule("node:fs/promises").open(draft, "wx");
     try {
       for (const piece of pieces) await handle.appendFile(piece);
     } finally {

@@ -16,7 +16,8 @@ function widthOf(text: string): number {
   );
 }
 
-function wrap(text: string, width: number, indent: string = ""): string[] {
+/** Text as lines of at most `width` columns, with the indent. */
+export function wrap(text: string, width: number, indent: string = ""): string[] {
   const lines = [""];
   // A relation such as "p = 0.03" stays on one line.
   for (const word of printable(text).split(/(?<! [=<]) (?![=<] )/)) {

@@ -1,9 +1,9 @@
-import { writeSync } from "node:fs";
 import { Script } from "node:vm";
+import { isTerminal, print } from "../system/descriptor.js";
 
 /** Ends the process as Ctrl-C asks. Listeners to `exit` remove what is half done. */
 export function stop(): never {
-  writeSync(2, `${process.stderr.isTTY ? "\r\x1b[K" : ""}xstat: stopped.\n`);
+  print(2, `${isTerminal(2) ? "\r\x1b[K" : ""}xstat: stopped.\n`);
   process.exit(130);
 }
 

@@ -1,6 +1,7 @@
 // Threads share work without sending code. A helper runs the same analysis on the same data, so it meets the same jobs
 // in the same order. It takes parts of the job that the main thread is on, and is then sent all that job's outputs.
 import type { MessagePort } from "node:worker_threads";
+import { now } from "../system/clock.js";
 
 export interface HelperData {
   readonly group: string;
@@ -57,13 +58,13 @@ export class Board {
 
   /** Sleeps until `isReady` holds or `milliseconds` have passed. */
   await(who: "main" | "helpers", isReady: () => boolean, milliseconds: number = Infinity): void {
-    const [bell, deadline] = [Number(who === "main"), performance.now() + milliseconds];
+    const [bell, deadline] = [Number(who === "main"), now() + milliseconds];
     for (
       let rung = Atomics.load(this.bells, bell);
-      !isReady() && performance.now() < deadline;
+      !isReady() && now() < deadline;
       rung = Atomics.load(this.bells, bell)
     ) {
-      Atomics.wait(this.bells, bell, rung, deadline - performance.now());
+      Atomics.wait(this.bells, bell, rung, deadline - now());
     }
   }
 }

@@ -1,6 +1,7 @@
-import { serialize } from "node:v8";
-import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
+import { join } from "node:path";
+import type { MessagePort, Worker } from "node:worker_threads";
 import type { Job, Scheduler } from "@x/core";
+import { now } from "../system/clock.js";
 import { Board, type HelperData, type PartDone } from "./protocol.js";
 import type { Task } from "./task.js";
 
@@ -20,7 +21,7 @@ export class Threads {
   constructor(
     private readonly command: Pick<HelperData, "group" | "name">,
     private readonly task: Task,
-    private readonly most: number,
+    private readonly most?: number,
   ) {}
 
   readonly scheduler: Scheduler = <T>(job: Job<T>, finished: (part: number, output: T) => void): void => {
@@ -47,6 +48,7 @@ export class Threads {
     };
     const collect = (): boolean => {
       for (const { port } of this.helpers ?? []) {
+        const { receiveMessageOnPort } = process.getBuiltinModule("node:worker_threads");
         for (let mail = receiveMessageOnPort(port); mail; mail = receiveMessageOnPort(port)) {
           const { job: sentFor, part, output } = mail.message as PartDone;
           if (sentFor === index) accept(part, output as T);
@@ -58,9 +60,9 @@ export class Threads {
     this.board.open(index);
     let longest = 0;
     for (let part = this.board.claim(index, job.partCount); part >= 0; part = this.board.claim(index, job.partCount)) {
-      const started = performance.now();
+      const started = now();
       accept(part, job.run(part));
-      const took = performance.now() - started;
+      const took = now() - started;
       [longest, this.busy] = [Math.max(longest, took), this.busy + took];
       const left = job.partCount - part - 1;
       const isWorthIt =
@@ -76,12 +78,14 @@ export class Threads {
   }
 
   private start(firstJob: number): void {
-    const task = this.most > 1 ? serialize(this.task) : Buffer.alloc(0);
-    const count = Math.min(this.most - 1, Math.floor(MOST_COPIED_BYTES / (task.length + 1)));
+    const { MessageChannel, Worker } = process.getBuiltinModule("node:worker_threads");
+    const most = this.most ?? process.getBuiltinModule("node:os").availableParallelism();
+    const task = most > 1 ? process.getBuiltinModule("node:v8").serialize(this.task) : Buffer.alloc(0);
+    const count = Math.min(most - 1, Math.floor(MOST_COPIED_BYTES / (task.length + 1)));
     this.helpers = Array.from({ length: count }, () => {
       const { port1, port2 } = new MessageChannel();
       const workerData: HelperData = { ...this.command, task, firstJob, shared: this.board.shared, port: port2 };
-      const worker = new Worker(new URL("./helper.js", import.meta.url), { workerData, transferList: [port2] });
+      const worker = new Worker(join(import.meta.dirname, "helper.js"), { workerData, transferList: [port2] });
       // A part that fails there fails here too when it is redone, and is reported then.
       worker.on("error", () => {}).unref();
       return { worker, port: port1 };

@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { zipSync } from "fflate";
 import { describe, expect, test } from "vitest";
 import { read } from "../../testing/read.js";
-import { FileError } from "../file.js";
+import { FileError } from "../file-error.js";
 
 const fixture = (name) => readFileSync(new URL(`./fixtures/${name}`, import.meta.url));
 const KINDS = { id: "numbers", weight: "numbers", group: "labels", day: "labels", answer: "either" };

@@ -2,7 +2,8 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { plain, read } from "../../testing/read.js";
 import { file } from "../../testing/xstat.js";
-import { FileError, InputFile } from "../file.js";
+import { InputFile } from "../file.js";
+import { FileError } from "../file-error.js";
 
 const KINDS = { site: "labels", mass: "numbers" };
 const CLEAN = "site,mass\nSüd,1061.5\nCôte,-3\nN,0.25\n";

@@ -5,7 +5,8 @@ import type { Flag, Request } from "../../../command/command.js";
 import { columnFlag, columnsFlag, toggle, wordFlag } from "../../../command/flags.js";
 import { freeNumericColumns } from "../../../command/inputs.js";
 import { areSpreadsheetDays, joinDates, readDates } from "../../../input/dates.js";
-import { type Chooser, FileError, type InputFile } from "../../../input/file.js";
+import type { Chooser, InputFile } from "../../../input/file.js";
+import { FileError } from "../../../input/file-error.js";
 import type { Rows, Wanted } from "../../../input/rows.js";
 
 export const RECORD_DETAILS =
