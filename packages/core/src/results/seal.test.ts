@@ -15,3 +15,9 @@ test("a NaN never leaves a method", () => {
 test("a misspelt option is refused", () => {
   expect(() => checkOptionNames({ resample: 9 }, ["resamples", "seed"])).toThrow(/Did you mean "resamples"/);
 });
+
+test("a long list of numbers is held to the same rules", () => {
+  const withLast = (last) => ({ method: "", n: 1, warnings: [], list: [...new Array(100).fill(0.5), 0, null, last] });
+  expect(sealResult(withLast(-0)).list.slice(-3)).toEqual([0, null, 0]);
+  for (const fault of [NaN, Infinity, -Infinity]) expect(() => sealResult(withLast(fault))).toThrow("result.list");
+});

@@ -52,7 +52,10 @@ export function sparseCells(expected: ArrayLike<number>, advice: string): Warnin
  */
 export function fractionalCounts(counts: Float64Array, instead: string): Warning[] {
   const message = `Some counts are not whole numbers. The tests hold for counts of independent units, not for percentages or weighted totals; weighted data belong in ${instead}.`;
-  return counts.every(Number.isInteger) ? [] : [{ code: "fractional-counts", message }];
+  for (let i = 0; i < counts.length; i++) {
+    if (counts[i] !== Math.floor(counts[i])) return [{ code: "fractional-counts", message }];
+  }
+  return [];
 }
 
 /**

@@ -1,5 +1,4 @@
 import { LOG_SQRT_TWO_PI } from "./gamma.js";
-import { roughNormalQuantile } from "./jstat.js";
 
 const NODES_PER_UNIT = 16;
 const LAST_NODE = 40;
@@ -69,7 +68,12 @@ export function normalQuantile(probability: number): number {
   if (probability === 0) return -Infinity;
   // Newton's method on the log of the tail, which is concave, so that any start converges.
   const target = Math.log(probability);
-  let z = probability > 1e-10 ? -roughNormalQuantile(probability) : Math.sqrt(-2 * target);
+  // The start is Hastings's, good to 4.5e-4 (Abramowitz and Stegun 1964, 26.2.23).
+  const t = Math.sqrt(-2 * target);
+  let z = Math.max(
+    0,
+    t - (2.515517 + t * (0.802853 + t * 0.010328)) / (1 + t * (1.432788 + t * (0.189269 + t * 0.001308))),
+  );
   for (let i = 0; i < 50; i++) {
     const ratio = millsRatio(Math.abs(z));
     const step = (Math.log(ratio) - 0.5 * z * z - LOG_SQRT_TWO_PI - target) * ratio;
