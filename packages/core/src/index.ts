@@ -73,6 +73,7 @@ export { ALTERNATIVES, type Alternative, checkConfidence } from "./options/infer
 export { suggest } from "./options/suggest.js";
 export { type Integral, type IntegrateOptions, integrate } from "./quadrature/adaptive.js";
 export { applyRule, gaussLegendre, type QuadratureRule } from "./quadrature/gauss-legendre.js";
+export { twoNodeRule } from "./quadrature/two-nodes.js";
 export { categoricalSampler, shuffle } from "./random/choices.js";
 export { drawBeta, drawDirichlet, drawExponential, drawGamma } from "./random/continuous.js";
 export { drawBinomial, drawPoisson } from "./random/counts.js";
