@@ -1,7 +1,19 @@
 import fc from "fast-check";
-import { expect } from "vitest";
+import { expect, vi } from "vitest";
 
 fc.configureGlobal({ seed: 1984, numRuns: 60 });
+
+/** Runs code as a host with no WebAssembly would, so that a kernel can be held against its plain twin. */
+vi.stubGlobal("withoutSimd", <Value>(run: () => Value): Value => {
+  const host = globalThis as { WebAssembly?: unknown };
+  const { WebAssembly } = host;
+  host.WebAssembly = undefined;
+  try {
+    return run();
+  } finally {
+    host.WebAssembly = WebAssembly;
+  }
+});
 
 function isNear(actual: unknown, expected: unknown, relative: number, absolute: number): boolean {
   if (Array.isArray(expected)) {

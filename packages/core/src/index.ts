@@ -48,8 +48,14 @@ export {
   choleskySolve,
   solveLower,
 } from "./linear/cholesky.js";
-export { type Eigensystem, pseudoInverse, solveLinear, symmetricEigen } from "./linear/decompositions.js";
-export { generalisedEigenvalues, symmetricEigenvalues } from "./linear/eigenvalues.js";
+export {
+  type Eigensystem,
+  generalisedEigenvalues,
+  pseudoInverse,
+  symmetricEigen,
+  symmetricEigenvalues,
+} from "./linear/eigenvalues.js";
+export { solveLinear } from "./linear/elimination.js";
 export { diagonalMatrix, diagonalOf, subMatrix, toRows, transpose } from "./linear/matrix.js";
 export { crossProduct, dot, multiply, sandwich } from "./linear/products.js";
 export { tridiagonalEigenvalues } from "./linear/tridiagonal.js";
@@ -102,6 +108,8 @@ export {
 } from "./results/shapes.js";
 export { chiSquaredTest, exactTest, type FinitePValues, withPValues } from "./results/tests.js";
 export { distinctWarnings, droppedRows, emptyLevels, fractionalCounts, sparseCells } from "./results/warnings.js";
+export { expEach, logEach } from "./simd/elementwise.js";
+export { type Simd, simdModule } from "./simd/module.js";
 export { betaQuantile } from "./special/beta-quantile.js";
 export { compositionCount } from "./special/compositions.js";
 export { digamma, logFactorial, logGamma, trigamma } from "./special/gamma.js";

@@ -1,6 +1,6 @@
-// Our own kernel: ml-matrix has no test of a pivot against its own diagonal, and allocates in every call.
 import { orderOf } from "./matrix.js";
 import { mirrorLower, runDot } from "./products.js";
+import { tiledCholesky, tiledInverse, tiledSolve } from "./tiled.js";
 
 /** Fills row i of the factor left of its diagonal, and returns the squared pivot. Columns with pivot 0 are passed over. */
 function eliminate(matrix: Float64Array, factor: Float64Array, order: number, i: number): number {
@@ -26,6 +26,8 @@ export function cholesky(
   factor: Float64Array = new Float64Array(matrix.length),
 ): Float64Array | null {
   const order = orderOf(matrix);
+  const isDefinite = tiledCholesky(matrix, order, tolerance, factor);
+  if (isDefinite !== null) return isDefinite ? factor : null;
   for (let i = 0; i < order; i++) {
     const row = i * order;
     const square = eliminate(matrix, factor, order, i);
@@ -68,6 +70,7 @@ export function solveLower(
   solution: Float64Array = new Float64Array(vectors.length),
 ): Float64Array {
   const order = orderOf(factor);
+  if (tiledSolve(factor, order, vectors, solution, false)) return solution;
   for (let start = 0; start < vectors.length; start += order) {
     for (let i = 0; i < order; i++) {
       solution[start + i] =
@@ -90,6 +93,7 @@ export function choleskySolve(
   solution: Float64Array = new Float64Array(vectors.length),
 ): Float64Array {
   const order = orderOf(factor);
+  if (tiledSolve(factor, order, vectors, solution, true)) return solution;
   solveLower(factor, vectors, solution);
   for (let start = 0; start < vectors.length; start += order) {
     for (let i = order - 1; i >= 0; i--) {
@@ -109,9 +113,10 @@ export function choleskySolve(
  */
 export function choleskyInverse(factor: Float64Array): Float64Array {
   const order = orderOf(factor);
+  const inverse = new Float64Array(factor.length);
+  if (tiledInverse(factor, order, inverse)) return mirrorLower(inverse);
   // Row i of `upper` is column i of L⁻¹, and starts at the diagonal.
   const upper = new Float64Array(factor.length);
-  const inverse = new Float64Array(factor.length);
   for (let i = 0; i < order; i++) {
     const start = i * order + i;
     upper[start] = 1 / factor[start];

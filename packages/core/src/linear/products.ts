@@ -1,5 +1,6 @@
-// Products are our own: they skip the zeros of design matrices, and need no copy into rows.
+// The plain products skip the zeros of design matrices; large dense ones go to SIMD.
 import { orderOf, transpose } from "./matrix.js";
+import { tiledCrossProduct, tiledProduct } from "./tiled.js";
 
 /** Σ a[i + k] b[j + k] over k < length. Four sums run side by side, so that no addition waits for the last. */
 export function runDot(a: Float64Array, i: number, b: Float64Array, j: number, length: number): number {
@@ -42,6 +43,7 @@ export function multiply(a: Float64Array, b: Float64Array, inner: number): Float
     for (let i = 0; i < rows; i++) result[i] = runDot(a, i * inner, b, 0, inner);
     return result;
   }
+  if (tiledProduct(a, b, inner, result)) return result;
   const used = new Int32Array(inner);
   for (let i = 0; i < rows; i++) {
     const row = i * inner;
@@ -80,6 +82,7 @@ export function multiply(a: Float64Array, b: Float64Array, inner: number): Float
 export function crossProduct(x: Float64Array, columns: number, weights?: ArrayLike<number>): Float64Array {
   const rows = columns && x.length / columns;
   const result = new Float64Array(columns * columns);
+  if (tiledCrossProduct(x, columns, weights, result)) return mirrorLower(result);
   const last = rows - 1;
   const weight = (i: number): number => (i > last ? 0 : weights ? weights[i] : 1);
   // Four rows at a time; past the end, the last row stands in with weight 0.
