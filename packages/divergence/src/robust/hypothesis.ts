@@ -20,7 +20,7 @@ import { densityPowerDivergence } from "./divergence.js";
 import type { Density } from "./families/density.js";
 import { samplerOf } from "./families/model.js";
 import type { Restriction } from "./fit/restriction.js";
-import { toSample } from "./fit/sample.js";
+import { rank, toSample } from "./fit/sample.js";
 import { type Fit, Fitter } from "./fit/search.js";
 import type { RobustTests } from "./result.js";
 
@@ -89,9 +89,9 @@ export function bootstrapTests(
   const replicates = mapReplicates(
     resamples,
     (random) => {
-      const sorted = new Float64Array(n).map(() => draw(random)).sort();
-      if (!(sorted[0] < sorted[n - 1])) return null;
-      const fitter = new Fitter(model, toSample(model, sorted));
+      const ranked = rank(new Float64Array(n).map(() => draw(random)));
+      if (ranked.outline[0] === ranked.outline.at(-1)) return null;
+      const fitter = new Fitter(model, toSample(model, ranked));
       const free = fitter.fit(hypothesis.tuning);
       const outcome = free?.converged ? testHypothesis(fitter, free, hypothesis) : null;
       if (!outcome?.restricted.converged || names.some((name) => !outcome.tests[name])) return null;

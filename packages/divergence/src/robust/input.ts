@@ -11,6 +11,7 @@ import {
   XstatError,
 } from "@x/core";
 import type { ChosenFamily } from "./families/model.js";
+import { type Ranked, rank } from "./fit/sample.js";
 import type { RobustOptions } from "./options.js";
 
 /** A list of numbers, or a dataset with `column` or `columns`. */
@@ -18,9 +19,8 @@ export type RobustData = ArrayLike<number | null | undefined> | Dataset;
 
 export interface Observations {
   readonly columns: string[];
-  /** In the data's order, less those that are missing. */
-  readonly values: Float64Array;
-  readonly sorted: Float64Array;
+  /** Its values are in the data's order, less those that are missing. They may be the caller's own. */
+  readonly ranked: Ranked;
   readonly warnings: Warning[];
 }
 
@@ -28,29 +28,44 @@ export function readObservations(data: RobustData, options: RobustOptions, chose
   const columns = chooseColumns(data, options);
   const lists = isDataset(data) ? pickColumns(data, columns) : [data as Column];
   const [first, second] = lists.map((list, k) => toNumbers(list, columns[k]));
-  const { axis, isDiscrete } = chosen.support;
-  const all = new Float64Array(first.length);
-  let n = 0;
-  for (let i = 0; i < first.length; i++) {
-    if (Number.isNaN(first[i]) || (second && Number.isNaN(second[i]))) continue;
-    const x = second ? first[i] - second[i] : first[i];
-    const isPlain = x > axis.lower && x < axis.upper && (!isDiscrete || Number.isInteger(x));
-    if (!isPlain) checkValue(x, chosen, i + 1, columns);
-    all[n++] = x;
-  }
-  const values = all.subarray(0, n);
-  const sorted = values.slice().sort();
+  const values = usableValues(first, second, chosen, columns);
+  const n = values.length;
   const count = chosen.family.parameters.length;
   const place = columns.length === 1 ? { column: columns[0] } : {};
   if (n <= count) {
     const reason = `the ${chosen.name} family needs at least ${count + 1} observations, more than its parameters, but there ${n === 1 ? "is" : "are"} ${n}. Give more data.`;
     throw new XstatError("degenerate-data", reason, place);
   }
-  if (sorted[0] === sorted[n - 1]) {
-    const reason = `the data are constant: every ${second ? "difference" : "value"} is ${sorted[0]}. A fit needs values that vary.`;
+  const ranked = rank(values);
+  if (ranked.outline[0] === ranked.outline.at(-1)) {
+    const reason = `the data are constant: every ${second ? "difference" : "value"} is ${values[0]}. A fit needs values that vary.`;
     throw new XstatError("degenerate-data", reason, place);
   }
-  return { columns, values, sorted, warnings: droppedRows(first.length - n, first.length, columns) };
+  return { columns, ranked, warnings: droppedRows(first.length - n, first.length, columns) };
+}
+
+/** The first column, or its differences from the second, in the rows that have no missing value. */
+function usableValues(
+  first: Float64Array,
+  second: Float64Array | undefined,
+  chosen: ChosenFamily,
+  columns: string[],
+): Float64Array {
+  const { isDiscrete } = chosen.support;
+  const { lower, upper } = chosen.support.axis;
+  const isPlain = (x: number): boolean => x > lower && x < upper && (!isDiscrete || Number.isInteger(x));
+  let plain = 0;
+  while (!second && plain < first.length && isPlain(first[plain])) plain++;
+  if (plain === first.length) return first;
+  const all = new Float64Array(first.length);
+  let n = 0;
+  for (let i = 0; i < first.length; i++) {
+    if (Number.isNaN(first[i]) || (second && Number.isNaN(second[i]))) continue;
+    const x = second ? first[i] - second[i] : first[i];
+    if (!isPlain(x)) checkValue(x, chosen, i + 1, columns);
+    all[n++] = x;
+  }
+  return all.subarray(0, n);
 }
 
 function chooseColumns(data: RobustData, { column, columns }: RobustOptions): string[] {

@@ -1,11 +1,12 @@
 import { type Coefficient, sealResult, type Warning, waldCoefficients, weightedChiSquaredQuantile } from "@x/core";
+import { doublesList } from "../kernel/shares.js";
 import { sandwichAt, variancesOf } from "./covariance.js";
 import { checkUnits, fitWarnings, noMinimum, undefinedWarnings } from "./diagnostics.js";
 import { type Density, type Model, toPoint, toTheta } from "./families/density.js";
 import { buildModel, chooseFamily } from "./families/model.js";
 import { objectiveOf } from "./fit/objective.js";
 import type { Restriction } from "./fit/restriction.js";
-import { outlineOf, toSample } from "./fit/sample.js";
+import { toSample } from "./fit/sample.js";
 import { type Fit, Fitter } from "./fit/search.js";
 import { bootstrapTests, type Hypothesis, type Outcome, testHypothesis, unitOf } from "./hypothesis.js";
 import { type RobustData, readObservations } from "./input.js";
@@ -37,10 +38,11 @@ import { chooseTuning, PILOT_TUNING, tuningPath } from "./tuning.js";
 export function fitRobust(data: RobustData, options: RobustOptions = {}): RobustResult {
   checkNames(options);
   const chosen = chooseFamily(options.family);
-  const { columns, values, sorted, warnings } = readObservations(data, options, chosen);
+  const { columns, ranked, warnings } = readObservations(data, options, chosen);
+  const { values } = ranked;
   const settings = checkSettings(options, values.length);
-  const model = buildModel(chosen, outlineOf(sorted));
-  const fitter = new Fitter(model, toSample(model, sorted));
+  const model = buildModel(chosen, ranked.outline);
+  const fitter = new Fitter(model, toSample(model, ranked));
 
   let tuning = settings.tuning === "auto" ? PILOT_TUNING : settings.tuning;
   let fit = requireFit(fitter, tuning);
@@ -164,7 +166,7 @@ function densityAt({ support: { axis, isDiscrete }, origin }: Model, density: De
 }
 
 function weightsOf({ origin }: Model, density: Density, values: Float64Array, b: number): number[] {
-  const weights = new Array<number>(values.length);
+  const weights = doublesList(values.length);
   if (b === 0) return weights.fill(1);
   let highest = -Infinity;
   for (let i = 0; i < values.length; i++) {

@@ -1,47 +1,67 @@
 import type { Model, Weighted } from "../families/density.js";
+import { sketchOf, sortedPilot } from "./sketch.js";
+
+/** Observations, with as much of their order as fitting needs. */
+export interface Ranked {
+  readonly values: Float64Array;
+  /** Left out for a large sample with few ties, where sorting would take longer than the fit. */
+  readonly sorted?: Float64Array;
+  /** Evenly spaced quantiles, for the starts. Its ends are equal only if all the values are. */
+  readonly outline: readonly number[];
+}
 
 /** A sample in the three sizes that fitting uses. */
 export interface Sample {
   readonly n: number;
-  /** Each distinct value, less the model's origin. */
+  /** The values less the model's origin, with ties merged if they were sorted. */
   readonly whole: Weighted;
-  /** The same, or for a large sample a few thousand order statistics that stand for it in the search. */
+  /** The same, or for a large sample the sketch that stands for it in the search. */
   readonly sketch: Weighted;
-  /** Evenly spaced order statistics in the data's units, for the starts. */
+  /** In the data's units. */
   readonly outline: readonly number[];
 }
 
-const SKETCH_SIZE = 2000;
+const MOST_UNSKETCHED = 4000;
+const OUTLINE_SIZE = 2000;
 
-export function outlineOf(sorted: Float64Array): number[] {
-  const size = Math.min(sorted.length, SKETCH_SIZE);
+export function rank(values: Float64Array): Ranked {
+  const pilot = sortedPilot(values, MOST_UNSKETCHED);
+  if (pilot.length === values.length) return { values, sorted: pilot, outline: outlineOf(pilot) };
+  const ties = pilot.filter((value, k) => value === pilot[k + 1]).length;
+  if (ties < pilot.length / 50) return { values, outline: outlineOf(pilot) };
+  const sorted = values.slice().sort();
+  return { values, sorted, outline: outlineOf(sorted) };
+}
+
+function outlineOf(sorted: Float64Array): number[] {
+  const size = Math.min(sorted.length, OUTLINE_SIZE);
   const outline = Array.from({ length: size }, (_, k) => sorted[Math.floor(((k + 0.5) * sorted.length) / size)]);
-  // Data that are nearly all one value must not look constant.
   if (outline[0] === outline[size - 1]) [outline[0], outline[size - 1]] = [sorted[0], sorted[sorted.length - 1]];
   return outline;
 }
 
-export function toSample({ origin }: Model, sorted: Float64Array): Sample {
-  const n = sorted.length;
-  const whole = gather(sorted, origin, 1);
-  const sketch = whole.values.length > 2 * SKETCH_SIZE ? gather(sorted, origin, Math.ceil(n / SKETCH_SIZE)) : whole;
-  return { n, whole, sketch, outline: outlineOf(sorted) };
+export function toSample({ origin, support }: Model, { values, sorted, outline }: Ranked): Sample {
+  const n = values.length;
+  const shifted = lessOrigin(sorted ?? values, origin);
+  const whole = sorted ? mergeTies(shifted) : { values: shifted, shares: new Float64Array(n).fill(1 / n) };
+  const sketch = whole.values.length > MOST_UNSKETCHED ? sketchOf(shifted, support.isDiscrete) : whole;
+  return { n, whole, sketch, outline };
 }
 
-/** Stands the middle of each block in for it, and merges ties. Blocks shrink to single values towards both ends. */
-function gather(sorted: Float64Array, origin: number, largestBlock: number): Weighted {
-  const n = sorted.length;
-  const room = Math.min(n, Math.ceil(n / largestBlock) + 1000);
-  const [values, shares] = [new Float64Array(room), new Float64Array(room)];
+function lessOrigin(values: Float64Array, origin: number): Float64Array {
+  if (origin === 0) return values;
+  const shifted = new Float64Array(values.length);
+  for (let i = 0; i < values.length; i++) shifted[i] = values[i] - origin;
+  return shifted;
+}
+
+function mergeTies(sorted: Float64Array): Weighted {
+  const [values, shares] = [new Float64Array(sorted.length), new Float64Array(sorted.length)];
   let size = 0;
-  for (let i = 0; i < n; ) {
-    const block = largestBlock === 1 ? 1 : Math.min(largestBlock, 1 + (Math.min(i, n - 1 - i) >> 4));
-    // An even block has two middles, which take turns.
-    const value = sorted[i + ((block - (size & 1)) >> 1)] - origin;
-    if (size === 0 || value !== values[size - 1]) values[size++] = value;
-    shares[size - 1] += block;
-    i += block;
+  for (let i = 0; i < sorted.length; i++) {
+    if (size === 0 || sorted[i] !== values[size - 1]) values[size++] = sorted[i];
+    shares[size - 1]++;
   }
-  for (let k = 0; k < size; k++) shares[k] /= n;
+  for (let k = 0; k < size; k++) shares[k] /= sorted.length;
   return { values: values.subarray(0, size), shares: shares.subarray(0, size) };
 }
