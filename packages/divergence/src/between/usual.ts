@@ -1,4 +1,4 @@
-import { type ExtendedNumber, sum, toExtended } from "@x/core";
+import { type ExtendedNumber, logEach, sum, toExtended } from "@x/core";
 import { isOrdinary, likelihoodTerm } from "../kernel/cressie-read.js";
 import { chooseMeasure } from "../kernel/measures.js";
 import type { Shares } from "../kernel/shares.js";
@@ -24,8 +24,10 @@ const NEAR = 2 ** -10;
 export class UsualSums {
   private readonly chosen = Object.values(USUAL).map((measure) => chooseMeasure({ measure }));
   private readonly runs: number[][] = [];
+  private logs = new Float64Array(0);
 
   add({ p: first, q: second, gaps }: Shares): void {
+    const logs = this.logsOverMean(first, second);
     const others = this.chosen.map(() => 0);
     let there = 0;
     let back = 0;
@@ -43,16 +45,15 @@ export class UsualSums {
         continue;
       }
       const both = p + q;
-      const reciprocal = 1 / both;
-      const square = gap * gap * reciprocal;
-      const w = square * reciprocal;
-      if (w > NEAR) {
-        const up = Math.log(2 * p * reciprocal);
-        const down = Math.log(2 * q * reciprocal);
+      const square = (gap * gap) / both;
+      if (square > NEAR * both) {
+        const up = logs[2 * i];
+        const down = logs[2 * i + 1];
         there += p * (up - down) - gap;
         back += gap - q * (up - down);
         shannon += p * up + q * down;
       } else {
+        const w = square / both;
         there += likelihoodTerm(p, q, gap);
         back += likelihoodTerm(q, p, -gap);
         shannon += square * (1 / 2 + w * (1 / 12 + w * (1 / 30 + w * (1 / 56 + w * (1 / 90)))));
@@ -64,6 +65,18 @@ export class UsualSums {
     }
     const sums = [there, back, pearson / 2, there + back, hellinger / 2, shannon / 2, variation / 2, triangular];
     this.runs.push(sums.map((total, k) => total + others[k]));
+  }
+
+  /** The logs of p and of q over their mean, cell after cell. */
+  private logsOverMean(p: Float64Array, q: Float64Array): Float64Array {
+    if (this.logs.length !== 2 * p.length) this.logs = new Float64Array(2 * p.length);
+    const { logs } = this;
+    for (let i = 0; i < p.length; i++) {
+      const reciprocal = 2 / (p[i] + q[i]);
+      logs[2 * i] = p[i] * reciprocal;
+      logs[2 * i + 1] = q[i] * reciprocal;
+    }
+    return logEach(logs, logs);
   }
 
   measures(): UsualMeasures {

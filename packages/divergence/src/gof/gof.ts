@@ -19,7 +19,6 @@ import {
   sparseCells,
   sum,
   type Test,
-  toArray,
   type Variable,
   type Warning,
   withPValues,
@@ -83,9 +82,8 @@ export function goodnessOfFitTest(data: GoodnessOfFitData, options: GoodnessOfFi
   const exact = checkFlag("exact", options.exact);
   const { resamples } = checkResampling(options);
   const { variables, counts, weights, warnings } = readCells(data, options);
-  const isPossible = weights?.includes(0) ? weights : undefined;
-  const possible = (values: Float64Array): Float64Array =>
-    isPossible ? values.filter((_, i) => isPossible[i] > 0) : values;
+  const mask = weights?.includes(0) ? weights : undefined;
+  const possible = (values: Float64Array): Float64Array => (mask ? values.filter((_, i) => mask[i] > 0) : values);
   const observed = totalAmounts(possible(counts), "counts");
   const prior = weights ? totalAmounts(possible(weights), "expected values") : equalAmounts(counts.length);
   const df = degreesOfFreedom(observed.values.length, options);
@@ -93,7 +91,7 @@ export function goodnessOfFitTest(data: GoodnessOfFitData, options: GoodnessOfFi
 
   const { lambda, penalty } = options;
   const statistics = new UsualStatistics({ lambda, penalty });
-  const { fitted, pearson, adjusted } = compareCells(observed, prior, statistics);
+  const { seen, fitted, pearson, adjusted } = compareCells(observed, prior, statistics);
   const usual = statistics.tests(df);
   const finite =
     exact || resamples
@@ -109,9 +107,9 @@ export function goodnessOfFitTest(data: GoodnessOfFitData, options: GoodnessOfFi
     lambda: usual.lambda,
     penalty,
     tests: finite.tests,
-    observed: toArray(counts),
-    fitted: restore(fitted, isPossible, 0),
-    residuals: { pearson: restore(pearson, isPossible, null), adjusted: restore(adjusted, isPossible, null) },
+    observed: restore(seen, mask, 0),
+    fitted: restore(fitted, mask, 0),
+    residuals: { pearson: restore(pearson, mask, null), adjusted: restore(adjusted, mask, null) },
     warnings: [
       ...warnings,
       ...(isRescaled ? [{ code: "rescaled", message: rescaled }] : []),
@@ -162,26 +160,27 @@ function finiteSampleTests(
   return { tests: { ...withPValues(tests, pValues), multinomial }, warnings };
 }
 
-/** The expected counts and the residuals, in one pass that also adds the cells to `statistics`. */
+/** The lists of the result, in one pass that also adds the cells to `statistics`. */
 function compareCells(
   observed: Amounts,
   prior: Amounts,
   statistics: UsualStatistics,
-): Record<"fitted" | "pearson" | "adjusted", number[]> {
+): Record<"seen" | "fitted" | "pearson" | "adjusted", number[]> {
   const n = observed.total;
-  const [fitted, pearson, adjusted] = [0, 1, 2].map(() => doublesList(observed.values.length));
+  const [seen, fitted, pearson, adjusted] = [0, 1, 2, 3].map(() => doublesList(observed.values.length));
   // Subtraction would lose the little that a dominant cell leaves to the others.
   const shareBeside = (cell: number): number => sum(prior.values.filter((_, j) => j !== cell)) / prior.total;
   forEachRun(observed, prior, { size: n }, ({ p, q, gaps }, start) => {
     statistics.add({ observed: p, expected: q, gaps });
     for (let i = 0; i < q.length; i++) {
       const residual = gaps[i] / Math.sqrt(q[i]);
+      seen[start + i] = p[i];
       fitted[start + i] = q[i];
       pearson[start + i] = residual;
       adjusted[start + i] = residual / Math.sqrt(q[i] > 0.9 * n ? shareBeside(start + i) : (n - q[i]) / n);
     }
   });
-  return { fitted, pearson, adjusted };
+  return { seen, fitted, pearson, adjusted };
 }
 
 /** Values of the cells of positive weight, put back among all cells. */

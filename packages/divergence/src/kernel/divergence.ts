@@ -10,7 +10,8 @@ export interface Divergence {
   readonly contributions: Float64Array;
 }
 
-function termsOf(term: Term, { p, q, gaps }: Shares, terms: Float64Array = new Float64Array(p.length)): Float64Array {
+function termsOf(term: Term, { p, q, gaps }: Shares): Float64Array {
+  const terms = new Float64Array(p.length);
   for (let i = 0; i < terms.length; i++) terms[i] = term(p[i], q[i], gaps[i]);
   return terms;
 }
@@ -20,11 +21,18 @@ export function isAdditive({ name, parameter }: Measure): boolean {
   return name !== "renyi" || parameter === 1;
 }
 
-/** D(p, q) by any measure. The contributions of an additive one overwrite the start of `workspace`. */
+/** D(p, q) by any measure. An additive one takes a short run of cells, and its contributions overwrite `workspace`. */
 export function measureDivergence(measure: Measure, shares: Shares, workspace: Float64Array): Divergence {
   if (!isAdditive(measure)) return renyi(measure, shares);
-  const contributions = termsOf(measure.term, shares, workspace.subarray(0, shares.p.length));
-  return { value: sum(contributions), contributions };
+  const { term } = measure;
+  const { p, q, gaps } = shares;
+  const contributions = workspace.subarray(0, p.length);
+  let value = 0;
+  for (let i = 0; i < p.length; i++) {
+    contributions[i] = term(p[i], q[i], gaps[i]);
+    value += contributions[i];
+  }
+  return { value, contributions };
 }
 
 /** Rényi's divergence is the log of a sum. It is shared among the cells in proportion to their parts of that sum's excess. */

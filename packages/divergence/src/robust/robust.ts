@@ -1,5 +1,4 @@
 import { type Coefficient, sealResult, type Warning, waldCoefficients, weightedChiSquaredQuantile } from "@x/core";
-import { doublesList } from "../kernel/shares.js";
 import { sandwichAt, variancesOf } from "./covariance.js";
 import { checkUnits, fitWarnings, noMinimum, undefinedWarnings } from "./diagnostics.js";
 import { type Density, type Model, toPoint, toTheta } from "./families/density.js";
@@ -8,6 +7,7 @@ import { objectiveOf } from "./fit/objective.js";
 import type { Restriction } from "./fit/restriction.js";
 import { toSample } from "./fit/sample.js";
 import { type Fit, Fitter } from "./fit/search.js";
+import { observationWeights } from "./fit/sums.js";
 import { bootstrapTests, type Hypothesis, type Outcome, testHypothesis, unitOf } from "./hypothesis.js";
 import { type RobustData, readObservations } from "./input.js";
 import {
@@ -77,7 +77,7 @@ export function fitRobust(data: RobustData, options: RobustOptions = {}): Robust
     path: settings.path ? tuningPath(fitter, hypothesisAt) : undefined,
     at: settings.at,
     density: settings.at?.map((x) => densityAt(model, fit.density, x)),
-    observationWeights: weightsOf(model, fit.density, values, tuning),
+    observationWeights: observationWeights(fit.density, values, model.origin, tuning),
     warnings: [
       ...warnings,
       ...fitWarnings(fitter, fit, "free"),
@@ -163,16 +163,4 @@ function densityAt({ support: { axis, isDiscrete }, origin }: Model, density: De
   if (x < axis.lower || x > axis.upper || (isDiscrete && !Number.isInteger(x))) return 0;
   const value = Math.exp(density.log(x - origin));
   return Number.isFinite(value) ? value : 0;
-}
-
-function weightsOf({ origin }: Model, density: Density, values: Float64Array, b: number): number[] {
-  const weights = doublesList(values.length);
-  if (b === 0) return weights.fill(1);
-  let highest = -Infinity;
-  for (let i = 0; i < values.length; i++) {
-    weights[i] = density.log(values[i] - origin);
-    if (weights[i] > highest) highest = weights[i];
-  }
-  for (let i = 0; i < values.length; i++) weights[i] = Math.exp(b * (weights[i] - highest));
-  return weights;
 }

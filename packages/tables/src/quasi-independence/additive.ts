@@ -1,4 +1,4 @@
-import { dot } from "@x/core";
+import { crossProduct, dot, multiply } from "@x/core";
 import { addMultiple, Laplacian } from "../graph/laplacian.js";
 import { marginsOf } from "../table/open-cells.js";
 
@@ -15,12 +15,11 @@ export class AdditiveModel {
     private readonly width: number,
   ) {
     [this.rowTotals] = marginsOf(weights, weights.length / width, width);
-    const links = new Float64Array(width * width);
-    this.rowTotals.forEach((total, i) => {
-      for (let j = 1; j < width; j++) {
-        addMultiple(links, j * width, weights, i * width, j, weights[i * width + j] / total);
-      }
-    });
+    const links = crossProduct(
+      weights,
+      width,
+      this.rowTotals.map((total) => 1 / total),
+    );
     this.laplacian = new Laplacian(links, width);
   }
 
@@ -44,16 +43,17 @@ export class AdditiveModel {
   leverages(): Float64Array {
     const { weights, width, rowTotals } = this;
     const inverse = this.laplacian.inverse();
-    const inverseRows = Array.from({ length: width }, (_, j) => inverse.subarray(j * width, (j + 1) * width));
-    const [leverages, pulls] = [new Float64Array(weights.length), new Float64Array(width)];
-    rowTotals.forEach((total, i) => {
-      const row = weights.subarray(i * width, (i + 1) * width);
-      for (let j = 0; j < width; j++) pulls[j] = dot(inverseRows[j], row) / total;
-      const common = (1 + dot(pulls, row)) / total;
+    const leverages = multiply(weights, inverse, width);
+    for (let i = 0; i < rowTotals.length; i++) {
+      const row = i * width;
+      const reciprocal = 1 / rowTotals[i];
+      let form = 0;
+      for (let j = 0; j < width; j++) form += leverages[row + j] * weights[row + j];
+      const common = (1 + form * reciprocal) * reciprocal;
       for (let j = 0; j < width; j++) {
-        leverages[i * width + j] = row[j] * (common + inverse[j * width + j] - 2 * pulls[j]);
+        leverages[row + j] = weights[row + j] * (common + inverse[j * width + j] - 2 * reciprocal * leverages[row + j]);
       }
-    });
+    }
     return leverages;
   }
 }

@@ -1,32 +1,50 @@
-import { orderPower, orderTest } from "@x/divergence";
+import { type OrderTestResult, orderPower, orderTest } from "@x/divergence";
 import { generate, type Workload } from "../workload.js";
 
-const twoRows = (width: number) => (): Record<string, Float64Array> => ({
-  first: generate(width, (j) => 20 + ((7 * j) % 11)),
-  second: generate(width, (j) => 10 + j + ((5 * j) % 13)),
-});
+const twoRows =
+  (width: number): Workload["data"] =>
+  (_, scale) => ({
+    first: generate(width * scale, (j) => 20 + ((7 * j) % 11)),
+    second: generate(width * scale, (j) => 10 + j + ((5 * j) % 13)),
+  });
+
+/** One patient a row, with the counts of two groups. */
+const records: NonNullable<Workload["file"]>["columns"] = ({ first, second }) => {
+  const grades = [first, second].map((row) => Array.from(row).flatMap((count, j) => new Array(count).fill(j + 1)));
+  return { group: grades.flatMap((list, i) => list.map(() => i + 1)), grade: grades.flat() };
+};
 
 const weights: Workload["prepare"] =
   ({ first, second }) =>
   () =>
     orderTest([first, second]).tests.likelihoodRatio.weights;
 
+const ORTHANTS = {
+  name: "R mvtnorm, by orthants",
+  language: "R",
+  packages: ["mvtnorm"],
+  setup: `D <- diff(diag(11)); V <- D %*% (t(D) / (first + second)); P <- solve(V); set.seed(1)
+orthant <- function(A) if (nrow(A) < 2) 0.5^nrow(A) else pmvnorm(lower = rep(0, nrow(A)), corr = cov2cor(chol2inv(chol(A))))`,
+  code: `answer <- numeric(11)
+for (s in 0:1023) {
+  a <- bitwAnd(s, 2^(0:9)) > 0
+  answer[sum(a) + 1] <- answer[sum(a) + 1] + orthant(P[a, a, drop = FALSE]) * orthant(V[!a, !a, drop = FALSE])
+}`,
+} as const;
+
 export default [
   {
     name: "divergence order: chi-bar weights of 11 categories",
     data: twoRows(11),
     prepare: weights,
-    peer: {
-      name: "R mvtnorm, by orthants",
-      language: "R",
-      packages: ["mvtnorm"],
-      setup: `D <- diff(diag(11)); V <- D %*% (t(D) / (first + second)); P <- solve(V); set.seed(1)
-orthant <- function(A) if (nrow(A) < 2) 0.5^nrow(A) else pmvnorm(lower = rep(0, nrow(A)), corr = cov2cor(chol2inv(chol(A))))`,
-      code: `answer <- numeric(11)
-for (s in 0:1023) {
-  a <- bitwAnd(s, 2^(0:9)) > 0
-  answer[sum(a) + 1] <- answer[sum(a) + 1] + orthant(P[a, a, drop = FALSE]) * orthant(V[!a, !a, drop = FALSE])
-}`,
+    peer: ORTHANTS,
+    // The recursion costs the cube of the categories; past 100 the weights are simulated, for less.
+    growth: { of: "categories", time: 1000, memory: 100 },
+    file: {
+      columns: records,
+      command: ["divergence", "order", "--vars", "group,grade"],
+      answer: ({ tests }: OrderTestResult) => tests.likelihoodRatio.weights,
+      peerCode: `first <- tabulate(grade[group == 1]); second <- tabulate(grade[group == 2])\n${ORTHANTS.setup}\n${ORTHANTS.code}`,
     },
     agreement: { absolute: 2e-4 },
   },

@@ -1,12 +1,14 @@
 import { drawExponential } from "@x/core";
-import { fitRobust, type RobustOptions } from "@x/divergence";
+import { fitRobust, type RobustOptions, type RobustResult } from "@x/divergence";
 import { generate, type Workload } from "../workload.js";
+
+const answer = ({ coefficients }: RobustResult): number[] => coefficients.map(({ estimate }) => Number(estimate));
 
 const estimates =
   (options: RobustOptions): Workload["prepare"] =>
   ({ x }) =>
   () =>
-    fitRobust(x, options).coefficients.map(({ estimate }) => Number(estimate));
+    answer(fitRobust(x, options));
 
 /** The peers estimate other things once there are outliers, so the rule is that ours are the nearer to the truth. */
 const nearerTo =
@@ -17,9 +19,16 @@ const nearerTo =
 export default [
   {
     name: "divergence robust: normal fit and test, 1,000,000 values",
-    data: (random) => ({ x: generate(1e6, (i) => random.normal() + (i % 20 ? 0 : 10)) }),
+    data: (random, scale) => ({ x: generate(1e6 * scale, (i) => random.normal() + (i % 20 ? 0 : 10)) }),
     prepare: estimates({ null: { mean: 0 } }),
-    peer: { name: "R MASS::hubers, no test", language: "R", packages: ["MASS"], code: "answer <- unlist(hubers(x))" },
+    file: { command: ["divergence", "robust", "--null", "mean=0"], answer },
+    growth: { of: "values", time: 10, memory: 10 },
+    peer: {
+      name: "R MASS::hubers, no test or weights",
+      language: "R",
+      packages: ["MASS"],
+      code: "answer <- unlist(hubers(x))",
+    },
     agreement: nearerTo([0, 1]),
   },
   {

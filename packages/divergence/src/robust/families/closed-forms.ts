@@ -1,6 +1,6 @@
 // The normal and Weibull integrals, after sections 4 and 5 of Basu, Mandal, Martin and Pardo.
-import { digamma, logGamma, trigamma } from "@x/core";
-import { boxCox, type Density, type Moments } from "./density.js";
+import { digamma, expEach, logEach, logGamma, trigamma } from "@x/core";
+import type { Density, Moments } from "./density.js";
 
 export const LOG_NORMAL_PEAK = -0.5 * Math.log(2 * Math.PI);
 
@@ -28,23 +28,14 @@ export function normalAt(point: Float64Array): Density | null {
       const second = Float64Array.of((mass * r) / sd / sd, 0, 0, mass * (3 * r * r - 2 * r + 1));
       return { mass, first: Float64Array.of(0, -mass * t * r), second };
     },
-    sums({ values, shares }, t) {
+    describe(values, { logs, first, second }) {
       const precision = 1 / sd;
-      // exp is the faster, and loses few digits unless t is small.
-      const reciprocal = t > 0.01 ? 1 / t : 0;
-      let excess = 0;
-      let byMean = 0;
-      let bySd = 0;
       for (let i = 0; i < values.length; i++) {
         const z = (values[i] - mean) * precision;
-        const term = reciprocal ? (Math.exp(-0.5 * t * z * z) - 1) * reciprocal : boxCox(-0.5 * z * z, t);
-        const weight = 1 + t * term;
-        excess += shares[i] * term;
-        if (weight < 1e-15) continue;
-        byMean += shares[i] * weight * z;
-        bySd += shares[i] * weight * (z * z - 1);
+        logs[i] = -0.5 * z * z;
+        first[i] = z * precision;
+        second[i] = z * z - 1;
       }
-      return { excess, first: Float64Array.of(byMean / sd, bySd) };
     },
   };
 }
@@ -80,6 +71,17 @@ export function weibullAt(point: Float64Array): Density | null {
       into[1] = 1 - rise * logZ;
     },
     moments: (t) => weibullMoments(shape, t),
+    describe(values, { logs, first, second }) {
+      logEach(values, logs);
+      for (let i = 0; i < values.length; i++) second[i] = shape * (logs[i] - logScale);
+      expEach(second, first);
+      for (let i = 0; i < values.length; i++) {
+        const rise = first[i] - 1;
+        logs[i] = (shape - 1) * (logs[i] - logScale) - rise;
+        first[i] = shape * rise;
+        second[i] = 1 - rise * second[i];
+      }
+    },
   };
 }
 

@@ -16,12 +16,6 @@ export interface Moments {
   readonly second: Float64Array;
 }
 
-/** The means over a sample of (g − 1) / t, which is log f − level at t = 0, and of g u. */
-export interface Sums {
-  readonly excess: number;
-  readonly first: Float64Array;
-}
-
 /** Where a density lies on the line of its support: its mode there, and about one standard deviation. */
 export interface Peak {
   readonly centre: number;
@@ -39,8 +33,15 @@ export interface Density extends Peak {
   score(x: number, into: Float64Array): void;
   /** `null` where the integrals do not exist. */
   moments(t: number): Moments | null;
-  /** A faster `tiltedSums`. */
-  sums?(sample: Weighted, t: number): Sums;
+  /** A faster `log` and `score`, for two parameters: it fills `into` for a run of values. */
+  describe?(values: Float64Array, into: Described): void;
+}
+
+/** For each of some values: log f − level, and the two parts of the score. */
+export interface Described {
+  readonly logs: Float64Array;
+  readonly first: Float64Array;
+  readonly second: Float64Array;
 }
 
 /** The values that x can take. */
@@ -72,21 +73,4 @@ export function toPoint({ axes }: Model, theta: readonly number[]): Float64Array
 /** (exp(t x) − 1) / t, and its limit x at t = 0. */
 export function boxCox(x: number, t: number): number {
   return t === 0 ? x : Math.expm1(t * x) / t;
-}
-
-export function tiltedSums(density: Density, sample: Weighted, t: number): Sums {
-  if (density.sums) return density.sums(sample, t);
-  const { values, shares } = sample;
-  const [first, score] = [density.point.map(() => 0), density.point.map(() => 0)];
-  let excess = 0;
-  for (let i = 0; i < values.length; i++) {
-    const term = boxCox(density.log(values[i]) - density.level, t);
-    excess += shares[i] * term;
-    const weight = shares[i] * (1 + t * term);
-    // The score of a wild value may overflow.
-    if (!(weight > 1e-15 * shares[i])) continue;
-    density.score(values[i], score);
-    for (let j = 0; j < first.length; j++) first[j] += weight * score[j];
-  }
-  return { excess, first };
 }

@@ -1,4 +1,5 @@
-import { boxCox, type Density, type Model, tiltedSums, type Weighted } from "../families/density.js";
+import { boxCox, type Density, type Model, type Weighted } from "../families/density.js";
+import { tiltedSums } from "./sums.js";
 
 /** What is minimised: the divergence of a model from a sample, at the tuning b. */
 export interface Problem {
