@@ -23,6 +23,7 @@ import {
   fitDesignEffects,
   waldStatistic,
 } from "../rao-scott/design-effects.js";
+import { spanOf } from "../rao-scott/projection.js";
 import { discrepancies, sparseEffective } from "../rao-scott/statistics.js";
 import { type RaoScott, raoScottTests } from "../rao-scott/tests.js";
 import { isGivenTable } from "../table/given.js";
@@ -83,7 +84,7 @@ export function surveyGoodnessOfFitTest(
   const count = expected.length;
   const gaps = proportions.map((p, cell) => p - expected[cell]);
 
-  const constant = new Float64Array(count).fill(1);
+  const constant = spanOf([new Float64Array(count).fill(1)]);
   const atObserved = wanted === "alternative" ? fitDesignEffects(root, n, proportions, constant) : null;
   const eigenvalues = atObserved ?? fitDesignEffects(root, n, expected, constant) ?? [];
   const free = Array.from({ length: count - 1 }, (_, cell) => cell + 1);

@@ -16,6 +16,7 @@ import {
   fitDesignEffects,
   waldStatistic,
 } from "../rao-scott/design-effects.js";
+import { type Span, spanOf } from "../rao-scott/projection.js";
 import { discrepancies, sparseEffective } from "../rao-scott/statistics.js";
 import { type RaoScott, type RaoScottTests, raoScottTests } from "../rao-scott/tests.js";
 import type { CellTable } from "../table/given.js";
@@ -150,15 +151,15 @@ function marginOf(proportions: Float64Array, count: number, of: Margin["of"]): M
 }
 
 /** An indicator for each row, and for each column but the first. */
-function mainEffects(rows: Margin, columns: Margin): Float64Array {
+function mainEffects(rows: Margin, columns: Margin): Span {
   const [height, width] = [rows.shares.length, columns.shares.length];
-  const count = height + width - 1;
-  const model = allocate(height * width, count);
-  for (let cell = 0; cell < height * width; cell++) {
-    model[cell * count + rows.of(cell)] = 1;
-    if (columns.of(cell) > 0) model[cell * count + height + columns.of(cell) - 1] = 1;
+  const cells = height * width;
+  const all = allocate(height + width - 1, cells);
+  for (let cell = 0; cell < cells; cell++) {
+    all[rows.of(cell) * cells + cell] = 1;
+    if (columns.of(cell) > 0) all[(height + columns.of(cell) - 1) * cells + cell] = 1;
   }
-  return model;
+  return spanOf(Array.from({ length: height + width - 1 }, (_, j) => all.subarray(j * cells, (j + 1) * cells)));
 }
 
 /** The root for the gaps from independence, by the delta method: N_ij − N_i·N_·j/N for totals, and with N = 1 if not. */

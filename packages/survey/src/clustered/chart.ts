@@ -1,6 +1,7 @@
-import { cholesky, crossProduct, multiply, solveLower, sum } from "@x/core";
+import { dot, sum } from "@x/core";
 import type { LoglinearFit } from "@x/tables";
-import { cellsOf, matrixOn } from "../loglinear/models.js";
+import { cellsOf, columnsOn } from "../loglinear/models.js";
+import { orthonormalise, scaledColumns } from "../rao-scott/projection.js";
 
 /**
  * Coordinates z for the probabilities of a loglinear model around a fit, log p = log p₀ + B z, with B′ diag(p₀) B = I.
@@ -17,19 +18,24 @@ export interface Chart {
 /** The chart on a fit's facial set. A saturated model needs no matrix. */
 export function chartAround({ model, fitted, df }: LoglinearFit): Chart {
   const cells = cellsOf(fitted);
-  const basis = df > 0 ? matrixOn(model, fitted) : null;
   const onCells = (values: Float64Array): Float64Array => Float64Array.from(cells, (cell) => values[cell]);
   const n = sum(fitted);
   const centre = onCells(fitted).map((count) => count / n);
-  const size = basis ? basis.length / cells.length : cells.length;
-  const factor = basis && cholesky(crossProduct(basis, size, centre), 0);
-  if (basis && !factor) throw new RangeError("a model's information is singular at its fit");
-  const whitened = basis && factor && solveLower(factor, basis);
-  const overRoots = (values: Float64Array): Float64Array => values.map((value, i) => value / Math.sqrt(centre[i]));
+  const scales = centre.map(Math.sqrt);
+  const basis = df > 0 ? orthonormalise(scaledColumns(columnsOn(model, fitted), scales)) : null;
+  const combine = (z: Float64Array): Float64Array => {
+    if (!basis) return z;
+    const total = new Float64Array(cells.length);
+    basis.forEach((direction, j) => {
+      for (let i = 0; i < total.length; i++) total[i] += z[j] * direction[i];
+    });
+    return total;
+  };
+  const unscale = (values: Float64Array): Float64Array => values.map((value, i) => value / scales[i]);
   return {
-    size,
+    size: (basis ?? cells).length,
     probabilities(z) {
-      const shifts = whitened ? multiply(whitened, z, size) : overRoots(z);
+      const shifts = unscale(combine(z));
       const largest = shifts.reduce((a, b) => Math.max(a, b));
       const weights = shifts.map((shift, i) => centre[i] * Math.exp(shift - largest));
       const total = sum(weights);
@@ -37,7 +43,9 @@ export function chartAround({ model, fitted, df }: LoglinearFit): Chart {
       for (let i = 0; i < cells.length; i++) p[cells[i]] = weights[i] / total;
       return p;
     },
-    pullBack: (gradient) =>
-      whitened ? multiply(onCells(gradient), whitened, cells.length) : overRoots(onCells(gradient)),
+    pullBack(gradient) {
+      const scaled = unscale(onCells(gradient));
+      return basis ? Float64Array.from(basis, (direction) => dot(direction, scaled)) : scaled;
+    },
   };
 }

@@ -43,13 +43,18 @@ export interface RowOrder {
   readonly rows: Int32Array;
 }
 
+/** The range of the keys is first guessed from about this many of them, which spares a pass when the guess holds. */
+const SAMPLED_KEYS = 4096;
+
 /** Each key's place among the distinct keys in rising order; NaN has none. No key is turned into text. */
 function rank(keys: Float64Array): { codes: Int32Array; values: number[] } {
   const codes = new Int32Array(keys.length);
-  const [least, most] = wholeRange(keys);
-  if (least <= most && most - least <= 4 * keys.length + 1000) {
+  // An odd step does not fall in with rows that come in pairs.
+  for (const step of new Set([Math.floor(keys.length / SAMPLED_KEYS) | 1, 1])) {
+    const [least, most] = wholeRange(keys, step);
+    if (!(least <= most && most - least <= 4 * keys.length + 1000)) continue;
     const places = new Int32Array(most - least + 1);
-    writeOffsets(keys, least, codes, places);
+    if (!writeOffsets(keys, least, codes, places)) continue;
     return { codes, values: closeGaps(codes, places).map((offset) => least + offset) };
   }
   const sorted = keys.slice().sort();
@@ -61,11 +66,11 @@ function rank(keys: Float64Array): { codes: Int32Array; values: number[] } {
   return { codes, values: toArray(sorted.subarray(0, count)) };
 }
 
-/** The least and greatest key, or an empty range unless all keys are whole. */
-function wholeRange(keys: Float64Array): [number, number] {
+/** The least and greatest of every `step`th key, or an empty range unless they are all whole. */
+function wholeRange(keys: Float64Array, step: number): [number, number] {
   let least = Infinity;
   let most = -Infinity;
-  for (let i = 0; i < keys.length; i++) {
+  for (let i = 0; i < keys.length; i += step) {
     const key = keys[i];
     if (key < least) least = key;
     if (key > most) most = key;
@@ -74,15 +79,18 @@ function wholeRange(keys: Float64Array): [number, number] {
   return [least, most];
 }
 
-function writeOffsets(keys: Float64Array, least: number, codes: Int32Array, seen: Int32Array): void {
+/** It is false if some key is not a whole number in the range that `seen` covers. */
+function writeOffsets(keys: Float64Array, least: number, codes: Int32Array, seen: Int32Array): boolean {
+  const count = seen.length;
   for (let i = 0; i < keys.length; i++) {
-    if (Number.isNaN(keys[i])) codes[i] = -1;
-    else {
-      const code = (keys[i] - least) | 0;
+    const code = (keys[i] - least) | 0;
+    if (least + code === keys[i] && code >= 0 && code < count) {
       codes[i] = code;
       seen[code] = 1;
-    }
+    } else if (Number.isNaN(keys[i])) codes[i] = -1;
+    else return false;
   }
+  return true;
 }
 
 function recode(codes: Int32Array, places: Int32Array): void {
@@ -91,7 +99,18 @@ function recode(codes: Int32Array, places: Int32Array): void {
 
 /** Renumbers codes in place so that none is skipped, and returns the old code of each new one. */
 export function compact(codes: Int32Array, count: number): number[] {
-  return closeGaps(codes, countCodes(codes, count));
+  return closeGaps(codes, markCodes(codes, count));
+}
+
+/** 1 for each code that occurs, on the rows where `used` is not −1. It stops once it has seen them all. */
+export function markCodes(codes: Int32Array, count: number, used: Int32Array = codes): Int32Array {
+  const seen = new Int32Array(count);
+  for (let i = 0, left = count; i < codes.length && left > 0; i++) {
+    if (used[i] < 0 || seen[codes[i]] === 1) continue;
+    seen[codes[i]] = 1;
+    left--;
+  }
+  return seen;
 }
 
 /** As `compact`, given a list that is positive for the codes that occur. The list is overwritten. */

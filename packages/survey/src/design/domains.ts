@@ -34,13 +34,10 @@ export interface Coverage {
 }
 
 /** The rows of the subset that have weight and a value in every column. */
-export function usedRows({ weights, inside }: Design, columns: readonly (Coded | Measured)[]): UsedRows {
+export function usedRows(design: Design, columns: readonly (Coded | Measured)[]): UsedRows {
+  const { weights, inside, summary } = design;
   const codes = new Int32Array(weights.length);
-  let eligible = 0;
-  for (let row = 0; row < codes.length; row++) {
-    if (weights[row] > 0 && (!inside || inside[row] === 1)) eligible++;
-    else codes[row] = -1;
-  }
+  const eligible = codes.length - (inside || summary.zeroWeightCount > 0 ? dropIneligible(codes, design) : 0);
   let n = eligible;
   const incomplete: string[] = [];
   for (const column of columns) {
@@ -55,6 +52,16 @@ export function usedRows({ weights, inside }: Design, columns: readonly (Coded |
     "degenerate-data",
     `No row is left to analyse: ${cause}. Check the columns${inside ? " and `subset`" : ""}.`,
   );
+}
+
+function dropIneligible(used: Int32Array, { weights, inside }: Design): number {
+  let dropped = 0;
+  for (let row = 0; row < used.length; row++) {
+    if (weights[row] > 0 && (!inside || inside[row] === 1)) continue;
+    used[row] = -1;
+    dropped++;
+  }
+  return dropped;
 }
 
 function dropUncoded(used: Int32Array, codes: Int32Array): number {
@@ -142,8 +149,11 @@ function domainsByUnit(
   }
   const [starts, entries] = [new Int32Array(units + 1), new Int32Array(units * count).fill(-1)];
   for (let unit = 0; unit <= units; unit++) starts[unit] = unit * count;
-  for (let row = 0; row < domains.length; row++)
-    if (domains[row] >= 0) entries[unitOf[row] * count + domains[row]] = domains[row];
+  for (let row = 0, left = entries.length; row < domains.length && left > 0; row++) {
+    if (domains[row] < 0 || entries[unitOf[row] * count + domains[row]] >= 0) continue;
+    entries[unitOf[row] * count + domains[row]] = domains[row];
+    left--;
+  }
   return { starts, entries };
 }
 

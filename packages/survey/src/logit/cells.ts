@@ -1,15 +1,10 @@
 // A logit model for the rates of cells: section 2 of Roberts, Rao and Kumar (1987), whose equations are cited by number.
 import { choleskySolve, multiply, quoteList, sum, toArray, type Warning } from "@x/core";
 import { regressionDesign } from "@x/tables";
-import {
-  adjustedResiduals,
-  orthonormalise,
-  projectOut,
-  rootEigenvalues,
-  waldStatistic,
-} from "../rao-scott/design-effects.js";
+import { adjustedResiduals, complementWald, rootEigenvalues } from "../rao-scott/design-effects.js";
+import { orthonormalise, projectOut, scaledColumns } from "../rao-scott/projection.js";
 import { glimF, type RaoScott, raoScottTests } from "../rao-scott/tests.js";
-import { allocate, mapRoot, variancesOf } from "../variance/root.js";
+import { mapRoot, variancesOf } from "../variance/root.js";
 import { coefficientFields, fitWarnings, modelFields } from "./coefficients.js";
 import { binomialTerms, expit, fitLogit } from "./fit.js";
 import { influenceOf } from "./influence.js";
@@ -51,7 +46,7 @@ export function analyseCells(
   const smoothedRoot = probabilityRoot(fit, fit.root);
   const residualRoot = root.map((change, k) => change - smoothedRoot[k]);
   const scales = fit.curvatures.map(Math.sqrt);
-  const basis = orthonormalise(columnsOf(fit.model).map((column) => column.map((value, i) => value * scales[i])));
+  const basis = orthonormalise(scaledColumns(columnsOf(fit.model), scales));
   const leverages = rates.map((_, i) => Math.min(1, sum(basis.map((direction) => direction[i] ** 2))));
   const test = count > fit.model.free.length ? testFit(cells, fit, residualRoot, basis) : null;
   const meanDesignEffect = test?.meanDesignEffect ?? null;
@@ -146,16 +141,7 @@ function testFit(
   if (rates.every((rate) => rate > 0 && rate < 1)) {
     const logits = rates.map((rate, i) => Math.sqrt(fit.curvatures[i]) * Math.log(rate / (1 - rate)));
     projectOut(logits, basis);
-    // Rows along the model fill the null space of the covariance, and add nothing to (2.14).
-    const filled = allocate(scaled.length / count + basis.length, count);
-    filled.set(scaled);
-    const size = Math.sqrt(eigenvalues[0] / fields.n);
-    for (const [j, direction] of basis.entries())
-      filled.set(
-        direction.map((value) => size * value),
-        scaled.length + j * count,
-      );
-    wald = waldStatistic(logits, filled);
+    wald = complementWald(logits, scaled, basis);
   }
   const { pearson, likelihoodRatio } = fit.terms;
   return raoScottTests({

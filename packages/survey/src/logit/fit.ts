@@ -1,8 +1,10 @@
 // Pseudo maximum likelihood: the root of X′W(y − f) = 0, with f = expit(Xβ), for outcomes or rates y.
 import { cholesky, choleskySolve, quoteList, XstatError } from "@x/core";
 import { cressieReadTerm } from "@x/divergence";
-import { gather, type TermMatrix } from "./matrix.js";
+import { gather } from "./kernels.js";
+import { TermMatrix } from "./matrix.js";
 import type { LogitModel } from "./model.js";
+import { type Patterns, pickTerm } from "./patterns.js";
 
 /** Where Newton's method ended. */
 export interface Solution {
@@ -58,14 +60,36 @@ export function fitLogit(model: LogitModel, y: Float64Array, weights: Float64Arr
 }
 
 function roughStart(matrix: TermMatrix, y: Float64Array, weights: Float64Array): Start | undefined {
-  if (y.length <= MANY_ROWS) return undefined;
+  if (y.length <= MANY_ROWS || isCategorical(matrix)) return undefined;
   const rows = new Uint32Array(y.length >> 4).map((_, i) => 16 * i);
   const { status, coefficients } = solveLogit(matrix.pick(rows), gather(y, rows), gather(weights, rows));
   return status === "converged" ? { coefficients, predictors: matrix.predict(coefficients) } : undefined;
 }
 
-/** Newton's method with step halving, until no predictor moves by 1e-10. Weights may be 0 or negative. */
+function isCategorical(matrix: TermMatrix): matrix is TermMatrix & { readonly patterns: Patterns } {
+  return matrix.patterns?.held.length === matrix.terms.length;
+}
+
+/** Solves for the coefficients. Weights may be 0 or negative. */
 export function solveLogit(model: TermMatrix, y: Float64Array, weights: Float64Array, start?: Start): Solution {
+  if (!isCategorical(model)) return solveByNewton(model, y, weights, start);
+  // Each pattern becomes two rows, of its non-events and of its events.
+  const { codes, count, terms } = model.patterns;
+  const pooled = new Float64Array(2 * count);
+  for (let i = 0; i < y.length; i++) {
+    pooled[codes[i]] += weights[i] * (1 - y[i]);
+    pooled[count + codes[i]] += weights[i] * y[i];
+  }
+  const twice = new Uint32Array(2 * count).map((_, row) => row % count);
+  const doubled = terms.map((term) => pickTerm(term, twice));
+  const small = new TermMatrix(doubled, model.count, undefined, model.free);
+  const from = start && { coefficients: start.coefficients, predictors: small.predict(start.coefficients) };
+  const solution = solveByNewton(small, new Float64Array(2 * count).fill(1, count), pooled, from);
+  return { ...solution, predictors: gather(solution.predictors, codes), odds: gather(solution.odds, codes) };
+}
+
+/** With step halving, until no predictor moves by 1e-10. */
+function solveByNewton(model: TermMatrix, y: Float64Array, weights: Float64Array, start?: Start): Solution {
   const coefficients = start?.coefficients.slice() ?? new Float64Array(model.free.length);
   const predictors = start?.predictors.slice() ?? new Float64Array(y.length);
   const [residuals, curvatures] = [new Float64Array(y.length), new Float64Array(y.length)];

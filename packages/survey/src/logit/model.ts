@@ -12,7 +12,9 @@ import {
   XstatError,
 } from "@x/core";
 import type { RegressionDesign } from "@x/tables";
-import { type Term, TermMatrix } from "./matrix.js";
+import type { Term } from "./kernels.js";
+import { TermMatrix } from "./matrix.js";
+import { findPatterns, type Patterns } from "./patterns.js";
 
 /** A numeric column is replaced by its residual if earlier ones leave less than this of its sum of squares. */
 const NEARLY_DEPENDENT = 1e-3;
@@ -33,14 +35,16 @@ export class LogitModel extends TermMatrix {
     const count = design.names.length;
     if (count === 0)
       throw new XstatError("invalid-option", "The model has no coefficient to estimate. Add a term to `model`.");
-    let working = condition(design, weights, []);
+    const patterns = findPatterns(design);
+    let working = condition(design, patterns, weights, []);
     const aliased = aliasedColumns(working.products);
     // A column that has gone into a later one's residual cannot be left out afterwards.
     const isUsed = (j: number): boolean => working.transform.subarray(j * count + j + 1, (j + 1) * count).some(Boolean);
-    if (aliased.some(isUsed)) working = condition(design, weights, aliased);
+    if (aliased.some(isUsed)) working = condition(design, patterns, weights, aliased);
     super(
       working.terms,
       count,
+      patterns,
       design.names.map((_, j) => j).filter((j) => !aliased.includes(j)),
     );
     this.design = design;
@@ -64,6 +68,7 @@ export class LogitModel extends TermMatrix {
 
 function condition(
   { names, rowCount, terms: given }: RegressionDesign,
+  patterns: Patterns | undefined,
   weights: Float64Array,
   excluded: readonly number[],
 ): { terms: Term[]; transform: Float64Array; products: Float64Array } {
@@ -71,7 +76,8 @@ function condition(
   const ones = new Float64Array(rowCount).fill(1);
   const terms: Term[] = given.map(({ first, columns, values }) => ({ first, columns, values: values ?? ones }));
   const transform = diagonalMatrix(new Float64Array(count).fill(1));
-  const products = new TermMatrix(terms, count).information(weights);
+  const matrix = (): TermMatrix => new TermMatrix(terms, count, patterns);
+  const products = matrix().information(weights);
   const huge = names.find((_, j) => !(products[j * count + j] < 1e290));
   if (huge !== undefined) {
     throw new XstatError("invalid-data", "the values are too large to fit. Divide them by a power of ten.", {
@@ -91,14 +97,14 @@ function condition(
         multipliers[column] = -slopes[k];
         for (let i = 0; i < count; i++) transform[i * count + first] -= slopes[k] * transform[i * count + column];
       });
-      const values = new TermMatrix(terms, count).predict(multipliers);
+      const values = matrix().predict(multipliers);
       terms[t] = { first, columns, values };
-      refreshColumn(terms, t, weights, products, count);
+      refreshColumn(matrix(), t, weights, products);
       // One pass leaves a trace of the earlier columns, which must not be taken for a residual.
       const trace = factor ? solveLower(factor, subMatrix(products, count, [first], earlier)) : along;
       if (products[first * count + first] - dot(trace, trace) <= DEPENDENT * before) {
         values.fill(0);
-        refreshColumn(terms, t, weights, products, count);
+        refreshColumn(matrix(), t, weights, products);
       }
     }
     if (products[first * count + first] > 0) earlier.push(first);
@@ -106,17 +112,12 @@ function condition(
   return { terms, transform, products };
 }
 
-function refreshColumn(
-  terms: readonly Term[],
-  t: number,
-  weights: Float64Array,
-  products: Float64Array,
-  count: number,
-): void {
+function refreshColumn(matrix: TermMatrix, t: number, weights: Float64Array, products: Float64Array): void {
+  const { count, terms } = matrix;
   const { first, values } = terms[t];
   const weighted = new Float64Array(values.length);
   for (let i = 0; i < values.length; i++) weighted[i] = weights[i] * values[i];
-  const column = new TermMatrix(terms, count).products(weighted);
+  const column = matrix.products(weighted);
   for (let j = 0; j < count; j++) {
     products[first * count + j] = column[j];
     products[j * count + first] = column[j];

@@ -1,5 +1,6 @@
 import { choleskySolve, dot, multiply, quote, XstatError } from "@x/core";
-import { contrastRoot, orthonormalise, rootEigenvalues, waldStatistic } from "../rao-scott/design-effects.js";
+import { contrastRoot, rootEigenvalues, waldStatistic } from "../rao-scott/design-effects.js";
+import { orthonormalise, unitVector } from "../rao-scott/projection.js";
 import type { LogitFit } from "./fit.js";
 import type { LogitModel } from "./model.js";
 
@@ -20,7 +21,7 @@ export interface Addition {
 }
 
 function unitVectors(count: number): Float64Array[] {
-  return Array.from({ length: count }, (_, j) => new Float64Array(count).fill(1, j, j + 1));
+  return Array.from({ length: count }, (_, j) => unitVector(count, j));
 }
 
 /** The columns of a model's working matrix. */
@@ -29,7 +30,7 @@ export function columnsOf(model: LogitModel): Float64Array[] {
 }
 
 /** The contrasts of an `Addition`, or `null` unless the larger model holds the smaller's columns and more. */
-export function nestedContrasts(smaller: LogitModel, { model, curvatures, factor }: LogitFit): Float64Array[] | null {
+function nestedContrasts(smaller: LogitModel, { model, curvatures, factor }: LogitFit): Float64Array[] | null {
   const count = model.free.length;
   if (count <= smaller.free.length) return null;
   const [column, weighted] = [new Float64Array(curvatures.length), new Float64Array(curvatures.length)];

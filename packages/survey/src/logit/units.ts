@@ -22,7 +22,7 @@ import { allocate } from "../variance/root.js";
 import { coefficientFields, fitWarnings, modelFields, reportedRoot } from "./coefficients.js";
 import { binomialTerms, expit, fitLogit, type LogitFit, solveLogit } from "./fit.js";
 import { readRecords, type WrittenModel } from "./input.js";
-import { gather } from "./matrix.js";
+import { gather } from "./kernels.js";
 import { LogitModel } from "./model.js";
 import { additionOf, type SurveyFit } from "./nested.js";
 import type { LogitTermTest, SurveyLogitOptions, UnitLogitResult } from "./shapes.js";

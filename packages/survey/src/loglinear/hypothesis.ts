@@ -2,26 +2,34 @@
 import { dot, subMatrix, type Warning } from "@x/core";
 import { type LoglinearFit, nestedDf } from "@x/tables";
 import {
+  complementWald,
   contrastRoot,
   EVALUATED_AT_NULL,
   type EvaluateAt,
   fitDesignEffects,
-  nestedDesignEffects,
-  orthonormalise,
-  projectOut,
-  scaledColumns,
+  rootEigenvalues,
   waldStatistic,
 } from "../rao-scott/design-effects.js";
+import { orthonormalise, projectOut, type Span, scaledColumns } from "../rao-scott/projection.js";
 import { discrepancies } from "../rao-scott/statistics.js";
 import { type RaoScott, raoScottTests } from "../rao-scott/tests.js";
 import type { CellTable } from "../table/given.js";
-import { allocate, mapRoot } from "../variance/root.js";
-import { cellsOf, matrixOn } from "./models.js";
+import { mapRoot } from "../variance/root.js";
+import { cellsOf, columnsOn } from "./models.js";
 
 /** The family of tests of one hypothesis. */
 export interface Tested extends RaoScott {
   readonly evaluateAt: EvaluateAt;
   readonly warnings: Warning[];
+}
+
+/**
+ * What one set of proportions a gives. The Wald statistic is for the part of √a log a that lies outside √a X. It equals
+ * that of the added coefficients under any coding, and for a saturated alternative that of the contrasts C′ log p.
+ */
+interface Evaluation {
+  readonly eigenvalues: Float64Array;
+  readonly wald: number | null;
 }
 
 /**
@@ -42,16 +50,18 @@ export function testHypothesis(
   const shares = ({ fitted }: LoglinearFit): Float64Array => onCells(fitted).map((count) => count / n);
   const root = onCells(table.root);
   const [expected, alternative] = [shares(fit), larger ? shares(larger) : onCells(proportions)];
-  const smaller = matrixOn(fit.model, fit.support);
-  // A saturated alternative needs no matrix, which would have the order of the table.
-  const matrix = larger && df < fit.df ? matrixOn(larger.model, fit.support) : null;
-  const designEffects = (at: Float64Array): Float64Array | null =>
-    matrix ? nestedDesignEffects(root, n, at, smaller, matrix) : fitDesignEffects(root, n, at, smaller);
 
   const hasZero = alternative.includes(0);
-  const atAlternative = wanted === "alternative" && !(larger && hasZero) ? designEffects(alternative) : null;
-  const eigenvalues = atAlternative ?? designEffects(expected) ?? [];
-  const wald = hasZero || root.length < df * cells.length ? null : waldOf(root, alternative, smaller, matrix);
+  // A saturated alternative needs no matrix, which would have the order of the table.
+  const beyond = larger && df < fit.df ? larger : undefined;
+  const evaluate = (at: Float64Array, withWald: boolean): Evaluation | null =>
+    beyond ? evaluateNested(root, n, at, fit, beyond, withWald) : evaluateFit(root, n, at, fit, withWald);
+  const hasWald = !hasZero && root.length >= df * cells.length;
+  const isWanted = wanted === "alternative" && !(larger && hasZero);
+  const observed = isWanted || hasWald ? evaluate(alternative, hasWald) : null;
+  const atAlternative = isWanted ? observed : null;
+  const eigenvalues = (atAlternative ?? evaluate(expected, false))?.eigenvalues ?? [];
+  const wald = observed?.wald ?? null;
   const { warnings, ...family } = raoScottTests({
     ...discrepancies(alternative, expected, n),
     wald,
@@ -65,41 +75,68 @@ export function testHypothesis(
   };
 }
 
-/**
- * The Wald statistic for the part of √a log a that lies outside √a X, where a is the larger fit. It equals that of the
- * added coefficients under any coding, and for a saturated alternative that of the contrasts C′ log p.
- */
-function waldOf(
+/** The model's own products never write its columns out, which would cost the square of their number for each cell. */
+function spanOfFit({ model, support, rank }: LoglinearFit): Span {
+  const cells = cellsOf(support);
+  return {
+    rank,
+    remover(weights) {
+      const [scales, whole] = [weights.map(Math.sqrt), new Float64Array(support.length)];
+      for (let i = 0; i < cells.length; i++) whole[cells[i]] = weights[i];
+      const information = model.information(whole.slice());
+      return (vector) => {
+        // The second pass recovers the digits that the normal equations lose.
+        for (let pass = 0; pass < 2; pass++) {
+          for (let i = 0; i < cells.length; i++) whole[cells[i]] = scales[i] * vector[i];
+          const fitted = information.project(whole);
+          for (let i = 0; i < cells.length; i++) vector[i] -= scales[i] * fitted[cells[i]];
+        }
+      };
+    },
+  };
+}
+
+function evaluateFit(
   root: Float64Array,
+  n: number,
   at: Float64Array,
-  smaller: Float64Array,
-  larger: Float64Array | null,
-): number | null {
-  const count = at.length;
+  fit: LoglinearFit,
+  withWald: boolean,
+): Evaluation | null {
+  const eigenvalues = fitDesignEffects(root, n, at, spanOfFit(fit));
+  if (!eigenvalues || !withWald) return eigenvalues && { eigenvalues, wald: null };
   const scales = at.map(Math.sqrt);
-  const held = orthonormalise(scaledColumns(smaller, scales));
+  const held = orthonormalise(scaledColumns(columnsOn(fit.model, fit.support), scales));
   const logs = at.map((share, cell) => scales[cell] * Math.log(share));
-  const scaled = root.map((change, k) => change / scales[k % count]);
-  if (larger) {
-    const added = orthonormalise(scaledColumns(larger, scales), held);
-    return waldStatistic(
-      Float64Array.from(added, (direction) => dot(direction, logs)),
-      contrastRoot(scaled, added),
-    );
-  }
   projectOut(logs, held);
-  const residuals = mapRoot(scaled, count, count, (row, into) => {
-    into.set(row);
+  const residuals = mapRoot(root, at.length, at.length, (row, into) => {
+    for (let cell = 0; cell < at.length; cell++) into[cell] = row[cell] / scales[cell];
     projectOut(into, held);
   });
-  // Rows along the model fill the covariance's null space, where the estimates are 0, and so change nothing.
-  const size = Math.sqrt(dot(residuals, residuals) / count);
-  const filled = allocate(residuals.length / count + held.length, count);
-  filled.set(residuals);
-  for (const [j, direction] of held.entries())
-    filled.set(
-      direction.map((value) => size * value),
-      residuals.length + j * count,
-    );
-  return waldStatistic(logs, filled);
+  return { eigenvalues, wald: complementWald(logs, residuals, held) };
+}
+
+/**
+ * The design effects are the eigenvalues of n (X̃′DX̃)⁻¹ X̃′VX̃, where D = diag(at) is positive and X̃ is what the larger
+ * model adds, less its weighted regression on the smaller.
+ */
+function evaluateNested(
+  root: Float64Array,
+  n: number,
+  at: Float64Array,
+  { model, support }: LoglinearFit,
+  larger: LoglinearFit,
+  withWald: boolean,
+): Evaluation {
+  const scales = at.map(Math.sqrt);
+  const held = orthonormalise(scaledColumns(columnsOn(model, support), scales));
+  const added = orthonormalise(scaledColumns(columnsOn(larger.model, support), scales), held);
+  const unscaled = scales.map((scale) => 1 / scale);
+  const ofAdded = contrastRoot(root, scaledColumns(added, unscaled));
+  const logs = at.map((share, cell) => scales[cell] * Math.log(share));
+  const estimates = Float64Array.from(added, (direction) => dot(direction, logs));
+  return {
+    eigenvalues: rootEigenvalues(ofAdded, added.length, added.length, n),
+    wald: withWald ? waldStatistic(estimates, ofAdded) : null,
+  };
 }

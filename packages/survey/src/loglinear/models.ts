@@ -1,5 +1,5 @@
 // The loglinear models that a user names, for all three methods that fit them to a survey's table.
-import { quote, quoteList, type Variable, type Warning } from "@x/core";
+import { quote, quoteList, subMatrix, type Variable, type Warning } from "@x/core";
 import {
   type Contrasts,
   checkNested,
@@ -105,15 +105,10 @@ export function chainWarnings([first, ...others]: readonly LoglinearFit[]): Warn
   return [...first.warnings, ...others.flatMap((fit) => sideWarnings(fit))];
 }
 
-/** The model matrix on the cells where `support` is positive: flat, with a row for each of those cells. */
-export function matrixOn(model: LoglinearModel, support: Float64Array): Float64Array {
-  const columns = model.basis(support);
+/** Independent columns that span a model, on the cells where `support` is positive. */
+export function columnsOn(model: LoglinearModel, support: Float64Array): Float64Array[] {
   const cells = cellsOf(support);
-  const matrix = new Float64Array(cells.length * columns.length);
-  columns.forEach((column, j) => {
-    for (let i = 0; i < cells.length; i++) matrix[i * columns.length + j] = column[cells[i]];
-  });
-  return matrix;
+  return model.basis(support).map((column) => subMatrix(column, support.length, null, cells));
 }
 
 /** The positions of the positive values. */

@@ -12,7 +12,16 @@ import {
   type Warning,
   XstatError,
 } from "@x/core";
-import { type Coded, checkOrders, compact, countCodes, cross, type LevelOrders, readCoded } from "../design/codes.js";
+import {
+  type Coded,
+  checkOrders,
+  compact,
+  countCodes,
+  cross,
+  type LevelOrders,
+  markCodes,
+  readCoded,
+} from "../design/codes.js";
 import type { Design, DesignSummary } from "../design/design.js";
 import { type Coverage, coverageOf, requireDf, usedRows } from "../design/domains.js";
 import { checkNames, DESIGN_OPTIONS, type DesignOptions, refuseOptions, SAMPLE_OPTIONS } from "../design/options.js";
@@ -188,6 +197,7 @@ function rootsOf(
 
 /** A variable with only the levels that some used row has. Its codes are reused. */
 function keepSeen({ name, codes, levels }: Coded, used: Int32Array): Coded {
+  if (!markCodes(codes, levels.length, used).includes(0)) return { name, codes, levels };
   for (let row = 0; row < codes.length; row++) if (used[row] < 0) codes[row] = -1;
   return { name, codes, levels: compact(codes, levels.length).map((code) => levels[code]) };
 }
