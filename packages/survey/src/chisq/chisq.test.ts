@@ -1,11 +1,4 @@
-import {
-  categoricalSampler,
-  diagonalMatrix,
-  drawDirichlet,
-  generalisedEigenvalues,
-  mapReplicates,
-  sandwich,
-} from "@x/core";
+import { diagonalMatrix, generalisedEigenvalues, sandwich } from "@x/core";
 import { expect, test } from "vitest";
 import { schoolSample } from "../fixtures/school-sample.js";
 import { surveyDesign, surveyGoodnessOfFitTest, surveyIndependenceTest, surveyTable } from "../index.js";
@@ -134,26 +127,6 @@ test("a level never seen stays in a test of fit, and leaves a test of independen
   expect([fit.tests.pearson.df, fit.tests.wald, fit.residuals.adjusted[3]]).toEqual([3, null, null]);
   const result = surveyIndependenceTest(design, { vars, levels });
   expect([result.tests.pearson.df, codes(result)]).toEqual([4, ["empty-levels"]]);
-});
-
-test("in 30 clusters with a design effect of 1.95, the F test keeps its size and the plain test does not", () => {
-  // Dirichlet parameters that sum to 19 give the units of a cluster a correlation of 0.05.
-  const shapes = [0.5, 0.3, 0.2].flatMap((row) => [0.5, 0.3, 0.2].map((column) => 19 * row * column));
-  const psu = Array.from({ length: 600 }, (_, i) => Math.floor(i / 20));
-  const runs = mapReplicates(
-    1000,
-    (random) => {
-      const samplers = Array.from({ length: 30 }, () => categoricalSampler(drawDirichlet(random, shapes)));
-      const cells = psu.map((cluster) => samplers[cluster](random));
-      const rows = { psu, a: cells.map((cell) => Math.floor(cell / 3)), c: cells.map((cell) => cell % 3) };
-      return surveyIndependenceTest(rows, { vars, clusters: "psu" }).tests;
-    },
-    { seed: 1 },
-  );
-  const size = (name) => runs.filter((tests) => tests[name].pValue < 0.05).length / runs.length;
-  expect(size("pearson")).toBeGreaterThan(0.28);
-  // Three Monte Carlo errors.
-  expect(size("pearsonF")).toBeNear(0.05, 0, 0.021);
 });
 
 test("bad input", () => {

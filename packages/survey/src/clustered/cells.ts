@@ -1,7 +1,8 @@
-import { sum, toArray, type Variable, waldCoefficients } from "@x/core";
+import { toArray, type Variable, waldCoefficients } from "@x/core";
 import { type ByCell, byCell, type Contrasts, type LoglinearFit } from "@x/tables";
 import { Intervals } from "../estimate/intervals.js";
 import type { Moments } from "./estimators.js";
+import { saturatedEffects } from "./saturated.js";
 import type { ClusteredResult } from "./shapes.js";
 
 type Estimates = Pick<
@@ -21,13 +22,8 @@ export function describeFit(
   { confidence, contrasts }: { readonly confidence: number; readonly contrasts?: Contrasts },
 ): Estimates {
   const { model, fitted } = fit;
-  const isOneWay =
-    variables.length === 1 &&
-    model.parameterCount === fitted.length &&
-    model.terms.length === 2 &&
-    model.terms[1][0].kind === "column" &&
-    model.terms[1][0].name === variables[0].name;
-  const information = model.hasCoefficients && !isOneWay ? model.information(fitted) : undefined;
+  const closed = saturatedEffects(variables, fit, contrasts);
+  const information = model.hasCoefficients && !closed ? model.information(fitted) : undefined;
   const leverages = model.closedLeverages(fit) ?? (information ?? model.information(fitted)).leverages();
   const p = fitted.map((count) => count / n);
   const errors = p.map((share, j) =>
@@ -43,13 +39,13 @@ export function describeFit(
       variables,
     );
   const pearson = (j: number): number => (totals[j] - fitted[j]) / Math.sqrt(designEffect * fitted[j]);
-  const effects = isOneWay
-    ? oneWayEffects(variables[0], fitted, contrasts)
-    : information && {
-        names: model.names.slice(1),
-        estimates: information.coefficients(fitted).slice(1),
-        variances: information.variances().slice(1),
-      };
+  const effects =
+    closed ??
+    (information && {
+      names: model.names.slice(1),
+      estimates: toArray(information.coefficients(fitted)).slice(1),
+      variances: toArray(information.variances()).slice(1),
+    });
   return {
     observed: byCell(toArray(totals), variables),
     fitted: byCell(toArray(fitted), variables),
@@ -69,33 +65,5 @@ export function describeFit(
           { confidence, pValues: true },
         )
       : null,
-  };
-}
-
-/**
- * The saturated model of one variable in closed form, since its information matrix would have the order of the table:
- * thousands, for the species in a set of samples. An effect that involves an empty category is NaN.
- */
-function oneWayEffects(
-  { name, levels }: Variable,
-  counts: Float64Array,
-  contrasts?: Contrasts,
-): { names: string[]; estimates: Float64Array; variances: Float64Array } {
-  const names = levels.map((level) => `${name}=${level}`);
-  const logs = counts.map((count) => (count > 0 ? Math.log(count) : Number.NaN));
-  const reciprocals = counts.map((count) => 1 / count);
-  if (contrasts !== "sum") {
-    return {
-      names: names.slice(1),
-      estimates: logs.slice(1).map((log) => log - logs[0]),
-      variances: reciprocals.slice(1).map((own) => own + reciprocals[0]),
-    };
-  }
-  const { length } = counts;
-  const [mean, shared] = [sum(logs) / length, sum(reciprocals) / length ** 2];
-  return {
-    names: names.slice(0, -1),
-    estimates: logs.map((log) => log - mean),
-    variances: reciprocals.map((own) => (1 - 2 / length) * own + shared),
   };
 }

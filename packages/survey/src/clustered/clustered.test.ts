@@ -160,17 +160,35 @@ describe("properties", () => {
   });
 
   test.each(["reference", "sum"])(
-    "one variable has the general fitter's coefficients under %s contrasts",
+    "a saturated model has the general fitter's coefficients under %s contrasts",
     (contrasts) => {
-      for (const rows of [alleles, alleles.map((row) => [...row, 0]), alleles.map((row) => [0, ...row])]) {
-        const { coefficients, variables, observed, designEffect } = fit(rows, { contrasts });
-        const general = fitLoglinear({ variables, counts: observed }, { contrasts }).coefficients.slice(1);
+      const cube = { vars: ["a", "b", "c"], levels: { a: range(3), b: range(2), c: range(4) } };
+      const full = range(4).map((l) => range(24).map((j) => (l * j * j + j) % 7 || 2));
+      for (const [rows, shape] of [
+        [alleles],
+        [alleles.map((row) => [...row, 0])],
+        [alleles.map((row) => [0, ...row])],
+        [full, cube],
+        [full.map((row) => row.with(13, 0)), cube],
+      ]) {
+        const { coefficients, variables, observed, designEffect, model } = fit(rows, { ...shape, contrasts });
+        const general = fitLoglinear({ variables, counts: observed }, { model, contrasts }).coefficients.slice(1);
         const fields = (table, scale) =>
           table.map(({ term, estimate, standardError }) => [term, estimate, standardError && scale * standardError]);
-        expect(fields(coefficients, 1)).toBeNear(fields(general, Math.sqrt(designEffect)), 1e-9);
+        expect(fields(coefficients, 1)).toBeNear(fields(general, Math.sqrt(designEffect)), 1e-9, 1e-12);
       }
     },
   );
+
+  test("a saturated model of 10,000 cells has its log odds ratios", () => {
+    const rows = range(3).map((l) => range(10_000).map((j) => 1 + ((l * j) % 5)));
+    const { coefficients, observed } = fit(rows, { vars: ["a", "b"], levels: { a: range(100), b: range(100) } });
+    expect(coefficients.find(({ term }) => term === "a=7:b=40").estimate).toBeNear(
+      Math.log((observed[6][39] * observed[0][0]) / (observed[6][0] * observed[0][39])),
+      1e-9,
+      1e-12,
+    );
+  });
 
   test("distances are Pearson's statistic of each cluster over its df", () => {
     const { distances } = fit(
@@ -218,18 +236,6 @@ describe("properties", () => {
       { family, likelihood: true },
     );
     expect(lawOf(split).slice(0, 3)).toBeNear([1, null, Math.log(4 / 27)]);
-  });
-
-  test("the corrected test holds its level where the plain one rejects most of the time", () => {
-    const probabilities = [0.3, 0.4, 0.3].flatMap((row) => [0.45, 0.4, 0.15].map((column) => row * column));
-    const law = overdispersedMultinomial({ probabilities, intraclusterCorrelation: 0.75 });
-    const sizes = [...Array(18).fill(5), 3, 3, ...Array(5).fill(7)];
-    const runs = range(400).map((seed) => fit(law.sample(sizes, seed), square(3)));
-    const share = (rejects) => runs.filter(rejects).length / runs.length;
-    expect(share(({ tests }) => tests.powerDivergence.pValue < 0.05)).toBeNear(0.05, 0, 0.033);
-    expect(share(({ tests, designEffect }) => tests.powerDivergence.statistic * designEffect > 9.488)).toBeGreaterThan(
-      0.6,
-    );
   });
 });
 

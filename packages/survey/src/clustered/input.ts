@@ -19,6 +19,7 @@ import {
   XstatError,
 } from "@x/core";
 import type { SparseClusters } from "@x/tables";
+import { readIds } from "../design/codes.js";
 import { checkNames } from "../design/options.js";
 
 /** Records or columns, or one array of counts for each cluster. */
@@ -204,7 +205,7 @@ function readLong(data: Dataset, { clusters, vars, count, levels = {} }: Cluster
   );
   const bare = Object.fromEntries(vars.map((name, v) => [name, { codes: [], levels: factors[v].levels }]));
   const { variables, counts: pooled } = tabulate(bare, { vars, levels });
-  const id = toFactor(columns[vars.length], idName);
+  const id = readIds(data, idName);
   const frequencies = count === undefined ? undefined : countColumn(columns[vars.length + 1], count);
 
   // Each cluster's rows are chained together, so that they need not be adjacent.
@@ -215,7 +216,7 @@ function readLong(data: Dataset, { clusters, vars, count, levels = {} }: Cluster
   const [structural, incomplete] = [new Set<number>(), new Set<string>()];
   let dropped = 0;
   for (let row = 0; row < rowCount; row++) {
-    const cluster = id.codes[row] - 1;
+    const cluster = id.codes[row];
     const frequency = frequencies ? frequencies[row] : 1;
     let gap = cluster < 0 ? vars.length : isMissing(frequency) ? vars.length + 1 : -1;
     let cell = 0;
@@ -256,7 +257,7 @@ function readLong(data: Dataset, { clusters, vars, count, levels = {} }: Cluster
       counts[entryOf[cell]] += frequencies ? (frequencies[row] as number) : 1;
     }
     starts.push(end);
-    labels.push(id.levels[cluster]);
+    labels.push(String(id.levels[cluster]));
   });
   const emptyCount = isSeen.reduce((a, b) => a + b, 0) - labels.length;
   return {

@@ -82,7 +82,7 @@ export interface ClusteredResult extends Result {
   readonly lower: ByCell<number | null>;
   readonly upper: ByCell<number | null>;
   readonly residuals: Readonly<Record<"pearson" | "adjusted", ByCell<number | null>>>;
-  /** Without an intercept; `null` above 5,000 parameters. */
+  /** Without an intercept; `null` above 5,000 parameters, unless the model is saturated. */
   readonly coefficients: readonly Coefficient[] | null;
   readonly converged: boolean;
   readonly iterations: number;

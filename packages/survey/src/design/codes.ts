@@ -128,20 +128,19 @@ export function countCodes(codes: Int32Array, count: number): Int32Array {
   return counts;
 }
 
-/** Splits each group by the levels of a variable, in place. The new codes must fit 31 bits. */
-export function cross(groups: Int32Array, { codes, levels }: Codes): void {
+/** Splits each group by the levels of a variable, in place unless `into` is given. The new codes must fit 31 bits. */
+export function cross(groups: Int32Array, { codes, levels }: Codes, into: Int32Array = groups): void {
   const width = levels.length;
-  for (let i = 0; i < groups.length; i++) groups[i] = groups[i] < 0 || codes[i] < 0 ? -1 : groups[i] * width + codes[i];
+  for (let i = 0; i < groups.length; i++) into[i] = groups[i] < 0 || codes[i] < 0 ? -1 : groups[i] * width + codes[i];
 }
 
-/** The combinations of a parent and a level that occur. */
+/** The combinations of a parent and a level that occur. The variable's codes may be overwritten. */
 export function nest(parents: Int32Array, parentCount: number, variable: Codes): Nesting {
   const width = variable.levels.length;
-  let codes: Int32Array;
+  let { codes } = variable;
   let pairs: number[];
   if (parentCount * width <= 4 * parents.length + 1000) {
-    codes = parents.slice();
-    cross(codes, variable);
+    cross(parents, variable, codes);
     pairs = compact(codes, parentCount * width);
   } else {
     const keys = new Float64Array(parents.length).fill(Number.NaN);

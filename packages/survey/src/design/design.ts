@@ -47,7 +47,7 @@ export interface DesignSummary {
 /** A design as the methods read it. */
 export interface Design extends Sampling {
   readonly data: Dataset;
-  /** After post-stratification, and 0 where the weight is missing. */
+  /** After post-stratification, and 0 where the weight is missing. Never write to it. */
   readonly weights: Float64Array;
   /** 1 for the rows of the subset, if there is one. */
   readonly inside?: Uint8Array;
@@ -69,7 +69,8 @@ export function buildDesign(data: Dataset, options: DesignOptions): Design {
     : readSampling(data, size, options, given?.weights);
   const fpc = isSupplied ? [] : checkNames("fpc", options.fpc);
   const weights =
-    given?.weights ?? (fpc.length > 0 ? weightsFromFractions(sampling.stages, fpc) : new Float64Array(size).fill(1));
+    (options.poststratify ? given?.weights.slice() : given?.weights) ??
+    (fpc.length > 0 ? weightsFromFractions(sampling.stages, fpc) : new Float64Array(size).fill(1));
   const replicates = readReplicates(data, weights, sampling, options);
   const postStrata =
     options.poststratify === undefined ? undefined : readPostStrata(data, options.poststratify, weights);
@@ -138,16 +139,17 @@ function countRows(data: Dataset): number {
   throw new XstatError("degenerate-data", "The data have no rows. Give one row for each sampled unit.");
 }
 
+/** The weights are the data's own column unless some are missing. */
 function readWeights(data: Dataset, column: string): { weights: Float64Array; zeros: number; warnings: Warning[] } {
-  const weights = readNumbers(data, column, "weights").slice();
+  const values = readNumbers(data, column, "weights");
   let [missing, zeros] = [0, 0];
-  for (let row = 0; row < weights.length; row++) {
-    if (weights[row] > 0) continue;
-    if (weights[row] < 0) checkAmount(weights[row], "weight", { row: row + 1, column });
-    if (Number.isNaN(weights[row])) missing++;
-    weights[row] = 0;
+  for (let row = 0; row < values.length; row++) {
+    if (values[row] > 0) continue;
+    if (values[row] < 0) checkAmount(values[row], "weight", { row: row + 1, column });
+    if (Number.isNaN(values[row])) missing++;
     zeros++;
   }
+  const weights = missing > 0 ? values.map((weight) => weight || 0) : values;
   if (zeros === weights.length) {
     throw new XstatError("degenerate-data", "no row has a positive weight. Check `weights`.", { column });
   }

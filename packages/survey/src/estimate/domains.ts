@@ -19,7 +19,7 @@ export interface Standard {
   readonly shares: Float64Array;
 }
 
-/** Splits the used rows into domains. */
+/** Splits the used rows into domains. It uses up the codes of `by`. */
 export function splitDomains(used: UsedRows, by: readonly Coded[]): Domains {
   let [codes, levels]: [Int32Array, string[][]] = [used.codes, [[]]];
   for (const variable of by) {

@@ -1,5 +1,5 @@
 // Pseudo maximum likelihood: the root of X′W(y − f) = 0, with f = expit(Xβ), for outcomes or rates y.
-import { cholesky, choleskySolve, quoteList, XstatError } from "@x/core";
+import { cholesky, choleskySolve, largestMagnitude, quoteList, XstatError } from "@x/core";
 import { cressieReadTerm } from "@x/divergence";
 import { gather } from "./kernels.js";
 import { TermMatrix } from "./matrix.js";
@@ -105,7 +105,7 @@ function solveByNewton(model: TermMatrix, y: Float64Array, weights: Float64Array
     if (!factor) break;
     const step = choleskySolve(factor, model.products(residuals));
     const moves = model.predict(step, residuals);
-    const largest = largestSize(moves);
+    const largest = largestMagnitude(moves);
     if (largest > 0.1 && separates(moves, largest, y, weights))
       return { status: "separated", coefficients: step, predictors, odds, iterations };
     // The curvature changes by no more than e^move, so a move of 1 or less cannot overshoot.
@@ -117,10 +117,10 @@ function solveByNewton(model: TermMatrix, y: Float64Array, weights: Float64Array
     // Near the root each move is a steady fraction of the last, which tells the size of the next.
     const nextMove = iterations > 1 && largest < 1e-7 ? largest * Math.min(1, (10 * largest) / lastMove) : largest;
     lastMove = largest;
-    const isStill = nextMove <= TOLERANCE || (largest < 1e-6 && largest <= 1e-13 * largestSize(predictors));
+    const isStill = nextMove <= TOLERANCE || (largest < 1e-6 && largest <= 1e-13 * largestMagnitude(predictors));
     if (isStill) return { status: "converged", coefficients, predictors, odds, iterations };
   }
-  const isCertain = iterations > 0 && largestSize(predictors) > CERTAIN;
+  const isCertain = iterations > 0 && largestMagnitude(predictors) > CERTAIN;
   return {
     status: isCertain ? "separated" : factor ? "stopped" : "singular",
     coefficients,
@@ -160,12 +160,6 @@ function advance(predictors: Float64Array, odds: Float64Array, length: number, m
     if (Math.abs(m) > 0.02 || Math.abs(predictors[i]) > 600) odds[i] = Math.exp(Math.min(predictors[i], 700));
     else odds[i] *= 1 + m * (1 + m * (1 / 2 + m * (1 / 6 + m * (1 / 24 + m * (1 / 120 + m * (1 / 720))))));
   }
-}
-
-function largestSize(values: Float64Array): number {
-  let largest = 0;
-  for (let i = 0; i < values.length; i++) if (Math.abs(values[i]) > largest) largest = Math.abs(values[i]);
-  return largest;
 }
 
 /** Whether a move takes every row towards its outcome or leaves it be, which proves that no finite fit exists. */
@@ -208,7 +202,7 @@ function refuseSeparation(model: LogitModel, direction: Float64Array): never {
     for (const value of values ?? []) [least, most] = [Math.min(least, value), Math.max(most, value)];
     for (let j = first; j < first + count; j++) sizes[j] *= most - least;
   }
-  const threshold = 1e-3 * largestSize(sizes);
+  const threshold = 1e-3 * largestMagnitude(sizes);
   const diverging = names
     .map((_, j) => j)
     .filter((j) => sizes[j] >= threshold)

@@ -64,6 +64,20 @@ test("nesting goes by column spaces, and all models use the same rows", () => {
   }
 });
 
+test.each([
+  ["a + b", "a2 + a3 + b2"],
+  ["b + a*x", "b2 + a2 + a3 + x + a2:x + a3:x"],
+])("the factors of %s, which share a pass, fit as their indicators do", (model, spelt) => {
+  const indicator = (column, level) => column.map((value) => Number(value === level));
+  const rows = { ...data, a2: indicator(data.a, 2), a3: indicator(data.a, 3), b2: indicator(data.b, 2) };
+  for (const replicateType of [undefined, "jkn"]) {
+    const [shared, plain] = [model, spelt].map((each) =>
+      fitSurveyLogit(rows, { ...clustered, ...base, replicateType, model: each }),
+    );
+    for (const field of ["estimate", "standardError"]) expect(pick(shared, field)).toBeNear(pick(plain, field), 1e-8);
+  }
+});
+
 test("a cubic in calendar years fits as its centred form does", () => {
   const t = data.x.map((x) => Math.round(3 * x) - 12);
   const [plain, years] = [0, 2010].map((origin) => {

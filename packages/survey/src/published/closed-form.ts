@@ -1,7 +1,7 @@
 // Decomposable models, whose generalised design effects sum to a combination of margins: equations (2.4) and (2.6) of
 // Rao and Scott (1987). A set of variables is a bit mask, and a graph lists the neighbours of each variable.
 
-/** Up to this many variables every graph is tried: 32,768 of them. */
+/** Up to this many variables the search is exhaustive, over at most 32,768 graphs. */
 export const MOST_EXHAUSTIVE = 6;
 
 type Graph = readonly number[];
@@ -38,10 +38,12 @@ export function isWithin(inner: readonly number[], outer: readonly number[]): bo
 function junctionTree(graph: Graph): Pick<Decomposition, "cliques" | "separators"> | undefined {
   const [cliques, separators]: number[][] = [[], []];
   for (let visited = 0, step = 0; step < graph.length; step++) {
-    let [next, most] = [0, -1];
-    for (let v = 0; v < graph.length; v++) {
+    let next = 0;
+    for (let v = 0, most = -1; v < graph.length; v++) {
       const count = (visited >> v) & 1 ? -1 : countBits(graph[v] & visited);
-      if (count > most) [next, most] = [v, count];
+      if (count <= most) continue;
+      next = v;
+      most = count;
     }
     const parents = graph[next] & visited;
     if (step > 0 && !isWithin([parents], cliques)) return undefined;
@@ -58,7 +60,7 @@ const isUsable = ({ trace, cliques }: Decomposition): boolean => trace > 0 || cl
 /** Finds the decomposable models that the published margins allow. Models are given by the variables of their terms. */
 export class ClosedForms {
   private readonly edges: (readonly [number, number])[];
-  private usable?: Decomposition[];
+  private readonly cellCounts = new Map<number, number>();
 
   /** `sums` holds S(A) for each published margin A, the full table included. */
   constructor(
@@ -70,10 +72,7 @@ export class ClosedForms {
 
   /** The model itself, if it is decomposable and holds every variable. */
   exactly(terms: readonly number[]): Decomposition | undefined {
-    const graph = this.levelCounts.map(
-      (_, v) => terms.reduce((all, set) => ((set >> v) & 1 ? all | set : all), 0) & ~(1 << v),
-    );
-    const model = this.decompose(graph);
+    const model = this.decompose(this.graphOf(terms));
     return model && isWithin(model.cliques, terms) ? model : undefined;
   }
 
@@ -102,18 +101,43 @@ export class ClosedForms {
     const byMerit = (a: Decomposition, b: Decomposition): number =>
       Number(isUsable(b)) - Number(isUsable(a)) ||
       direction * (b.parameterCount - a.parameterCount || a.trace - b.trace || 0);
-    const candidates =
-      this.levelCounts.length <= MOST_EXHAUSTIVE ? this.allUsable() : this.walk(direction, isAllowed, byMerit);
-    return candidates.filter((model) => isUsable(model) && isAllowed(model)).sort(byMerit)[0];
+    if (this.levelCounts.length > MOST_EXHAUSTIVE)
+      return this.walk(direction, isAllowed, byMerit).filter(isUsable).sort(byMerit)[0];
+    let best: Decomposition | undefined;
+    this.eachGraph(terms, direction, (graph) => {
+      const model = this.decompose(graph);
+      if (model && isUsable(model) && isAllowed(model) && (!best || byMerit(model, best) < 0)) best = model;
+    });
+    return best;
   }
 
-  private allUsable(): Decomposition[] {
-    this.usable ??= Array.from({ length: 2 ** this.edges.length }, (_, chosen) => {
-      const graph = this.levelCounts.map(() => 0);
-      for (const e of members(chosen)) this.toggle(graph, e);
-      return this.decompose(graph);
-    }).filter((model): model is Decomposition => model !== undefined && isUsable(model));
-    return this.usable;
+  private graphOf(terms: readonly number[]): number[] {
+    return this.levelCounts.map(
+      (_, v) => terms.reduce((all, set) => ((set >> v) & 1 ? all | set : all), 0) & ~(1 << v),
+    );
+  }
+
+  /** Visits the graphs that contain that of the terms, or those whose edges and triangles lie within the terms. */
+  private eachGraph(terms: readonly number[], direction: 1 | -1, visit: (graph: Graph) => void): void {
+    const graph = this.graphOf(direction > 0 ? [] : terms);
+    // For each edge, the variables that share a term with it.
+    const company = this.edges.map(([u, v]) =>
+      terms.reduce((all, set) => ((set >> u) & (set >> v) & 1 ? all | set : all), 0),
+    );
+    const decide = (e: number): void => {
+      if (e < 0) {
+        visit(graph);
+        return;
+      }
+      decide(e - 1);
+      const [u, v] = this.edges[e];
+      const isOpen = direction > 0 ? company[e] > 0 && (graph[u] & graph[v] & ~company[e]) === 0 : company[e] === 0;
+      if (!isOpen) return;
+      this.toggle(graph, e);
+      decide(e - 1);
+      this.toggle(graph, e);
+    };
+    decide(this.edges.length - 1);
   }
 
   /** The models met in adding to the empty graph, or taking from the full one, the best edge at each step. */
@@ -150,14 +174,26 @@ export class ClosedForms {
   private decompose(graph: Graph): Decomposition | undefined {
     const tree = junctionTree(graph);
     if (!tree) return undefined;
-    const net = (of: (set: number) => number): number =>
-      tree.cliques.reduce((total, set) => total + of(set), 0) -
-      tree.separators.reduce((total, set) => total + of(set), 0);
-    const sumOf = (set: number): number => (set === 0 ? 0 : (this.sums.get(set) ?? Number.NaN));
-    return {
-      ...tree,
-      parameterCount: net((set) => members(set).reduce((cells, v) => cells * this.levelCounts[v], 1)),
-      trace: sumOf(2 ** graph.length - 1) - net(sumOf),
-    };
+    const { cliques, separators } = tree;
+    let [parameterCount, trace] = [0, this.sumOf(2 ** graph.length - 1)];
+    for (const set of cliques) {
+      parameterCount += this.cellCount(set);
+      trace -= this.sumOf(set);
+    }
+    for (const set of separators) {
+      parameterCount -= this.cellCount(set);
+      trace += this.sumOf(set);
+    }
+    return { cliques, separators, parameterCount, trace };
+  }
+
+  private sumOf(set: number): number {
+    return set === 0 ? 0 : (this.sums.get(set) ?? Number.NaN);
+  }
+
+  private cellCount(set: number): number {
+    const count = this.cellCounts.get(set) ?? members(set).reduce((cells, v) => cells * this.levelCounts[v], 1);
+    this.cellCounts.set(set, count);
+    return count;
   }
 }
