@@ -71,10 +71,10 @@ function members(parents) {
 export function install() {
   const { packageManager } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
   const manifests = [".", ...members(["packages", "apps", "tooling"])].map((member) => join(member, "package.json"));
+  // Without scripts, since the root's `prepare` calls this.
+  const flags = "--frozen-lockfile --prod=false --ignore-scripts --config.confirm-modules-purge=false";
   whenStale("install", ["pnpm-lock.yaml", ...manifests], false, () =>
-    run(`npx -y ${packageManager} install --frozen-lockfile --prod=false --config.confirm-modules-purge=false`, {
-      quiet: true,
-    }),
+    run(`npx -y ${packageManager} install ${flags}`, { quiet: true }),
   );
 }
 
@@ -82,8 +82,8 @@ export function install() {
 export function buildCommand() {
   const products = members(["packages", "apps"]);
   const sources = products.flatMap((member) => [join(member, "src"), join(member, "package.json")]);
-  const missing = products.some((member) => !existsSync(join(root, member, "dist")));
-  whenStale("build", ["pnpm-lock.yaml", "tooling/config/tsup.library.ts", ...sources], missing, () =>
-    run("turbo run build --filter=@x/cli", { quiet: true }),
+  const missing = !existsSync(join(root, "apps/cli/dist"));
+  whenStale("build", ["pnpm-lock.yaml", "apps/cli/build.js", ...sources], missing, () =>
+    run("node apps/cli/build.js", { quiet: true }),
   );
 }
