@@ -93,6 +93,7 @@ export {
   RESAMPLING_OPTIONS,
   type ResamplingOptions,
   resampledPValues,
+  type SeedOptions,
 } from "./resampling/replicates.js";
 export { type Job, type Progress, runJob, type Scheduler, type WorkOptions } from "./resampling/work.js";
 export { type Coefficient, notConverged, type WaldOptions, waldCoefficients } from "./results/coefficients.js";

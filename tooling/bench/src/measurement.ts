@@ -28,11 +28,20 @@ export interface Finished {
   readonly seconds: number;
 }
 
+/** Node parses extra certificates at every start, which a user's machine seldom has and which is no work of ours. */
+export const ENVIRONMENT: NodeJS.ProcessEnv = {
+  ...process.env,
+  NODE_EXTRA_CA_CERTS: undefined,
+  LC_ALL: "C.UTF-8",
+  OMP_NUM_THREADS: "1",
+  OPENBLAS_NUM_THREADS: "1",
+};
+
 /** Runs a program in a folder, with the numeric libraries held to one thread. */
 export function runProcess(words: readonly string[], folder: string): Finished {
   const { status, stdout, stderr } = spawnSync("bash", ["-c", 'TIMEFORMAT="%3U %3S"; time "$@"', "-", ...words], {
     cwd: folder,
-    env: { ...process.env, LC_ALL: "C.UTF-8", OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1" },
+    env: ENVIRONMENT,
     encoding: "utf8",
     maxBuffer: 2 ** 29 - 24,
   });

@@ -1,10 +1,13 @@
 // Runs each simulation whose name holds all the words given. A whole run writes docs/calibration.md.
 import { execFile } from "node:child_process";
+import { writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs, promisify } from "node:util";
-import { chooseByWords, markdownRow, Records } from "@x/pages";
+import { chooseByWords, fillPage, markdownRow, Records } from "@x/pages";
 import { loadSimulations } from "./catalogue.js";
+import { type Finished, pageRegions } from "./page.js";
 import { tableOf } from "./rows.js";
 import type { Outcome } from "./run.js";
 import type { Simulation } from "./study.js";
@@ -28,11 +31,13 @@ async function outcomeOf({ name }: Simulation): Promise<Outcome> {
 }
 
 const simulations = chooseByWords(await loadSimulations(), words);
-const queue = simulations.values();
+const queue = simulations.entries();
+const finished: Finished[] = [];
 
 async function work(): Promise<void> {
-  for (const simulation of queue) {
+  for (const [index, simulation] of queue) {
     const outcome = await outcomeOf(simulation);
+    finished[index] = { simulation, outcome };
     const { header, rows } = tableOf(simulation, outcome);
     console.log(`\n${simulation.name} (${outcome.seconds.toFixed(1)} s)`);
     console.log([header, ...rows.map(({ cells }) => cells)].map(markdownRow).join("\n"));
@@ -41,3 +46,7 @@ async function work(): Promise<void> {
 }
 
 await Promise.all(Array.from({ length: Number(flags.threads) || availableParallelism() }, work));
+if (words.length === 0 && !flags.runs) {
+  const path = join(ROOT, "docs/calibration.md");
+  writeFileSync(path, fillPage(path, pageRegions(finished)));
+}

@@ -2,12 +2,16 @@ import { checkNumber } from "../options/check.js";
 import { DEFAULT_SEED, RandomStream } from "../random/stream.js";
 import { runJob, type WorkOptions } from "./work.js";
 
-/** The options of every method that resamples. */
-export interface ResamplingOptions extends WorkOptions {
-  /** How many bootstrap, permutation or Monte Carlo replicates to draw. By default, none. */
-  readonly resamples?: number;
+/** The option of all that draws at random. */
+export interface SeedOptions {
   /** A whole number that fixes all randomness. The default is 1. */
   readonly seed?: number;
+}
+
+/** The options of every method that resamples. */
+export interface ResamplingOptions extends SeedOptions, WorkOptions {
+  /** How many bootstrap, permutation or Monte Carlo replicates to draw. By default, none. */
+  readonly resamples?: number;
 }
 
 /** The names of the `ResamplingOptions`, for `checkOptionNames`. */
@@ -79,7 +83,8 @@ export function resampledPValues(
 ): number[] {
   const tally = (extreme: Float64Array, random: RandomStream): void => {
     const values = statistics(random);
-    for (let k = 0; k < extreme.length; k++) if (values[k] >= thresholds[k]) extreme[k]++;
+    // Without a branch, which would be mispredicted about half the time.
+    for (let k = 0; k < extreme.length; k++) extreme[k] += +(values[k] >= thresholds[k]);
   };
   const parts = foldReplicates(count, () => new Float64Array(thresholds.length), tally, options);
   return thresholds.map((_, k) => parts.reduce((sum, part) => sum + part[k], 1) / (count + 1));
