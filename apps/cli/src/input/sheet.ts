@@ -12,10 +12,29 @@ export interface ReadOptions {
   readonly missing?: readonly { readonly column?: string; readonly codes: readonly string[] }[];
 }
 
+/** A run of cells of one column of text, with quick ways to read those that are plain. Rows count from its start. */
+export interface Cells {
+  readonly count: number;
+  /** Each cell lies here from its `start` to its `end`, as `Sink.addBytes` takes it. */
+  readonly bytes: Buffer;
+  start(row: number): number;
+  end(row: number): number;
+  /** Fills `values` and `marks` from a row on, and returns the row of the first cell that is no plain number. */
+  readNumbers(from: number, witnessed: number): number;
+  readonly values: Float64Array;
+  readonly marks: Uint8Array;
+  /** Fills `codes` from a row on, and returns the row of the first cell whose code it does not know. */
+  readCodes(from: number): number;
+  readonly codes: Uint32Array;
+  enterCode(start: number, end: number, code: number): void;
+}
+
 /** Takes the cells of one column, row by row. */
 export interface Sink {
   /** A cell as UTF-8 or Windows-1252, without its quotes and outer spaces. */
   addBytes(bytes: Buffer, start: number, end: number): void;
+  /** As `addBytes` for each. */
+  addCells(cells: Cells): void;
   addText(text: string): void;
   /** A cell that the format holds as a number; NaN is missing. */
   addNumber(value: number): void;

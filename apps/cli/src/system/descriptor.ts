@@ -1,7 +1,7 @@
 // Files and pipes by their descriptors, which needs neither Node's streams nor its pool of threads.
 import { fstatSync, readSync, statSync, writeSync } from "node:fs";
 
-const CHUNK_BYTES = 1 << 20;
+const CHUNK_BYTES = 1 << 18;
 
 /** After a plain `stat` of a pipe, Node 20 stops following symbolic links in the next import. One in big integers is safe. */
 export const BIG = { bigint: true } as const;
@@ -28,10 +28,20 @@ function whenReady(transfer: () => number): number {
   }
 }
 
+const ownChunks = new WeakSet<ArrayBufferLike>();
+let spareChunk: Buffer | undefined;
+
+/** Gives back a chunk that will not be looked at again. New memory costs more than reading a file into it. */
+export function recycle({ buffer }: Buffer): void {
+  if (ownChunks.has(buffer)) spareChunk = Buffer.from(buffer);
+}
+
 /** The bytes from where the descriptor stands to its end. */
 export function* readChunks(descriptor: number): Generator<Buffer> {
   for (let length = CHUNK_BYTES; length === CHUNK_BYTES; ) {
-    const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
+    const chunk = spareChunk ?? Buffer.allocUnsafe(CHUNK_BYTES);
+    spareChunk = undefined;
+    ownChunks.add(chunk.buffer);
     length = 0;
     for (let read = 1; read > 0 && length < CHUNK_BYTES; length += read)
       read = whenReady(() => readSync(descriptor, chunk, length, CHUNK_BYTES - length, null));

@@ -1,4 +1,4 @@
-import type { Sink } from "../sheet.js";
+import type { Cells, Sink } from "../sheet.js";
 import { LabelSink } from "./labels.js";
 import { NumberSink } from "./numbers.js";
 import { isNumberText, isWord } from "./spelling.js";
@@ -22,6 +22,16 @@ export class EitherSink implements Sink {
   addBytes(bytes: Buffer, start: number, end: number): void {
     this.sink.addBytes(bytes, start, end);
     this.check();
+  }
+
+  addCells(cells: Cells): void {
+    if (this.isSettled) {
+      this.sink.addCells(cells);
+      return;
+    }
+    const next = (this.sink as LabelSink).addCells(cells, 0, EARLY_LEVELS);
+    this.check();
+    this.sink.addCells(cells, next);
   }
 
   addText(text: string): void {
@@ -50,7 +60,16 @@ export class EitherSink implements Sink {
     const sink = new NumberSink(this.missingWords);
     const spellings = ["", ...levels].map((level) => Buffer.from(level));
     sink.reserve(codes.length);
-    for (let i = 0; i < length; i++) sink.addBytes(spellings[codes[i]], 0, spellings[codes[i]].length);
+    const firstRows = new Int32Array(spellings.length).fill(-1);
+    for (let i = 0; i < length; i++) {
+      const code = codes[i];
+      // Percentages are counted as they are read.
+      if (firstRows[code] >= 0 && !sink.percentage) sink.repeat(firstRows[code]);
+      else {
+        sink.addBytes(spellings[code], 0, spellings[code].length);
+        firstRows[code] = i;
+      }
+    }
     this.sink = sink;
     return sink;
   }

@@ -1,5 +1,5 @@
 import { LIMITS, tooLarge } from "../limits.js";
-import type { Sink } from "../sheet.js";
+import type { Cells, Sink } from "../sheet.js";
 import { cellText } from "../text/encoding.js";
 import { enlarge } from "./store.js";
 
@@ -38,6 +38,23 @@ export class LabelSink implements Sink {
   addBytes(bytes: Buffer, start: number, end: number): void {
     const at = this.find(bytes, start, end);
     this.push(this.slots[at] > 0 ? this.slots[at + 2] : this.remember(at, bytes, start, end));
+  }
+
+  /** Stops at the cell that makes more than `mostLevels` levels, and returns the next row. */
+  addCells(cells: Cells, first: number = 0, mostLevels: number = Infinity): number {
+    if (this.length + cells.count > this.codes.length) this.reserve(4 * this.length + cells.count);
+    let from = first;
+    while (from < cells.count && this.levels.length <= mostLevels) {
+      const to = cells.readCodes(from);
+      if (to > from) this.codes.set(cells.codes.subarray(from, to), this.length);
+      this.length += to - from;
+      if (to === cells.count) return to;
+      const [start, end] = [cells.start(to), cells.end(to)];
+      this.addBytes(cells.bytes, start, end);
+      cells.enterCode(start, end, this.codes[this.length - 1]);
+      from = to + 1;
+    }
+    return from;
   }
 
   private push(code: number): void {

@@ -1,4 +1,4 @@
-import type { Sink } from "../sheet.js";
+import type { Cells, Sink } from "../sheet.js";
 import { cellText } from "../text/encoding.js";
 import { isMissingNumber, spellNumber } from "./spelling.js";
 import { enlarge } from "./store.js";
@@ -16,7 +16,7 @@ const [PLUS, COMMA, MINUS, POINT, ZERO] = [43, 44, 45, 46, 48];
 const SYMBOLS = { "-": /^[-−–—]$/, T: /^(t|tr|trace)$/i };
 const POWERS = Float64Array.from({ length: 16 }, (_, k) => Number(`1e${k}`));
 
-/** Gathers a column of numbers, and the evidence on how they are written. `settle.ts` weighs it when all are in. */
+/** Gathers a column of numbers, and the evidence on how they are written. `settleNumbers` weighs it when all are in. */
 export class NumberSink implements Sink {
   length = 0;
   values = new Float64Array(1024);
@@ -46,6 +46,29 @@ export class NumberSink implements Sink {
   addNumber(value: number): void {
     if (this.length === this.values.length) this.reserve(4 * this.length);
     this.values[this.length++] = value;
+  }
+
+  /** The value of an earlier row once more. */
+  repeat(index: number): void {
+    this.addNumber(this.values[index]);
+    if (this.doubtful[index] > 0) this.doubtful[this.length - 1] = this.doubtful[index];
+  }
+
+  addCells(cells: Cells, first: number = 0): void {
+    const { proofs, doubts } = this;
+    if (this.length + cells.count > this.values.length) this.reserve(4 * this.length + cells.count);
+    for (let from = first; from < cells.count; ) {
+      // The first cell of each kind must pass through `addText`, which keeps it as a witness.
+      const witnessed = (proofs["."] ? 1 : 0) | (proofs[","] ? 2 : 0) | (doubts["."] ? 4 : 0) | (doubts[","] ? 8 : 0);
+      const to = cells.readNumbers(from, witnessed);
+      if (to > from) {
+        this.values.set(cells.values.subarray(from, to), this.length);
+        if (doubts["."] || doubts[","]) this.doubtful.set(cells.marks.subarray(from, to), this.length);
+        this.length += to - from;
+      }
+      if (to < cells.count) this.addBytes(cells.bytes, cells.start(to), cells.end(to));
+      from = to + 1;
+    }
   }
 
   /** Up to 15 digits are a whole number that a double holds, so one division rounds them correctly. */

@@ -56,7 +56,7 @@ export function spellNumber(cell: string): Spelt | undefined {
 }
 
 export function isNumberText(text: string): boolean {
-  return spellNumber(text) !== undefined;
+  return /^-?\d+(?:\.\d+)?$/.test(text) || spellNumber(text) !== undefined;
 }
 
 /** Whether a cell is neither a number, nor a missing value, nor the "-" of a structural zero. */

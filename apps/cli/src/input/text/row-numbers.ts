@@ -6,12 +6,14 @@ export class RowNumbers {
   private offset = Number.NaN;
   private readonly steps: { index: number; offset: number }[] = [];
 
-  add(row: number): void {
+  /** Adds `count` rows that follow one another from the file's `row` on. */
+  add(row: number, count: number = 1): void {
     if (row - this.count !== this.offset) {
       this.offset = row - this.count;
       this.steps.push({ index: this.count, offset: this.offset });
     }
-    if (++this.count > LIMITS.rows)
+    this.count += count;
+    if (this.count > LIMITS.rows)
       throw tooLarge(`it has over ${LIMITS.rows} rows. Give frequencies instead of records.`);
   }
 
