@@ -1,5 +1,6 @@
 // The plain rows of delimited text, many at a time. Each function stops at the first row or cell that is not plain, and
 // leaves it to the general code. All places are byte addresses, and up to 64 bytes past the text may be read.
+// biome-ignore-all lint/correctness/noPrecisionLoss: the long literals are 64-bit integers here.
 
 const TAB = 9;
 const LF = 10;
@@ -62,12 +63,14 @@ export function findRows(start: i32, limit: i32, delimiter: i32, width: i32, end
   for (let block = start; block < limit; block += 64) {
     let marks: u64 = 0;
     marks |= inline.always(marksAt(block, delimiters)) | (inline.always(marksAt(block + 16, delimiters)) << 16);
-    marks |= (inline.always(marksAt(block + 32, delimiters)) << 32) | (inline.always(marksAt(block + 48, delimiters)) << 48);
+    marks |=
+      (inline.always(marksAt(block + 32, delimiters)) << 32) | (inline.always(marksAt(block + 48, delimiters)) << 48);
     for (; marks !== 0; marks &= marks - 1) {
       const at = block + i32(ctz(marks));
       const byte = byteAt(at);
       if (byte === LF) {
-        if (isQuoted || at >= limit || last + 4 !== lastOfRow || !inline.always(hasText(rowStart, at, delimiter))) return rows;
+        if (isQuoted || at >= limit || last + 4 !== lastOfRow || !inline.always(hasText(rowStart, at, delimiter)))
+          return rows;
         last += 4;
         store<i32>(last, at);
         if (++rows === most) return rows;
@@ -82,7 +85,8 @@ export function findRows(start: i32, limit: i32, delimiter: i32, width: i32, end
         const next = byteAt(at + 1);
         if (byte === CR) {
           if (next !== LF) return rows;
-        } else if (isQuoted ? next !== delimiter && next !== LF && next !== CR : at !== load<i32>(last) + 1) return rows;
+        } else if (isQuoted ? next !== delimiter && next !== LF && next !== CR : at !== load<i32>(last) + 1)
+          return rows;
         else isQuoted = !isQuoted;
       }
     }
@@ -186,7 +190,8 @@ export function readNumbers(fields: i32, step: i32, row: i32, rows: i32, values:
     if (at - first === i32(markAt !== 0)) return row;
     let exponent = markAt === 0 ? 0 : markAt + 1 - at;
     if (markAt !== 0) {
-      const isDoubtful = i32(exponent === -3) & i32(at === end) & i32(u32(markAt - first - 1) < 3) & i32(byteAt(first) !== ZERO);
+      const isDoubtful =
+        i32(exponent === -3) & i32(at === end) & i32(u32(markAt - first - 1) < 3) & i32(byteAt(first) !== ZERO);
       if ((witnessed & (1 << (i32(byteAt(markAt) === COMMA) + 2 * isDoubtful))) === 0) return row;
       store<u8>(marks + row, isDoubtful * byteAt(markAt));
     }
@@ -199,7 +204,7 @@ export function readNumbers(fields: i32, step: i32, row: i32, rows: i32, values:
       exponent += (sign === MINUS ? -1 : 1) * i32(digitsValue(digits, count));
     }
     const size = inline.always(toDouble(whole, exponent));
-    if (isNaN(size)) return row;
+    if (Number.isNaN(size)) return row;
     store<u64>(values + 8 * row, reinterpret<u64>(size) | (u64(isNegative) << 63));
   }
   return rows;
@@ -212,14 +217,16 @@ function wordAt(at: i32, end: i32): u64 {
 
 function holds(slot: i32, start: i32, end: i32): bool {
   let difference = u64(load<i32>(slot) ^ (end - start + 1));
-  for (let at = start; at < end; at += 8) difference |= load<u64>(slot + at - start, 8) ^ inline.always(wordAt(at, end));
+  for (let at = start; at < end; at += 8)
+    difference |= load<u64>(slot + at - start, 8) ^ inline.always(wordAt(at, end));
   return difference === 0;
 }
 
 /** The slot that holds a label, or minus the one where it should go. */
 function findSlot(table: i32, start: i32, end: i32): i32 {
   let hash: u64 = 0;
-  for (let at = start; at < end; at += 8) hash = (rotl<u64>(hash, 29) ^ inline.always(wordAt(at, end))) * 0x9e3779b97f4a7c15;
+  for (let at = start; at < end; at += 8)
+    hash = (rotl<u64>(hash, 29) ^ inline.always(wordAt(at, end))) * 0x9e3779b97f4a7c15;
   let slot = 0;
   for (let probe = 0; probe < MOST_PROBES; probe++) {
     slot = table + SLOT_BYTES * ((i32(hash >> u64(64 - SLOT_BITS)) + probe) & ((1 << SLOT_BITS) - 1));

@@ -22,16 +22,21 @@ const FLAGS = [
 ];
 const STATIC_BYTES = 1024;
 
+/** The folders that may hold kernels, as paths from the root. */
+export function members() {
+  return ["apps", "packages"].flatMap((parent) => readdirSync(join(ROOT, parent)).map((name) => `${parent}/${name}`));
+}
+
 /** Each kernel's source, and the module that is built from it, as paths from the root. */
 export function findKernels() {
-  return readdirSync(join(ROOT, "packages"))
-    .filter((member) => existsSync(join(ROOT, "packages", member, "assembly")))
+  return members()
+    .filter((member) => existsSync(join(ROOT, member, "assembly")))
     .flatMap((member) =>
-      readdirSync(join(ROOT, "packages", member, "assembly"))
+      readdirSync(join(ROOT, member, "assembly"))
         .filter((name) => name.endsWith(".ts"))
         .map((name) => ({
-          source: `packages/${member}/assembly/${name}`,
-          target: `packages/${member}/src/compiled/${name}`,
+          source: `${member}/assembly/${name}`,
+          target: `${member}/src/compiled/${name}`,
         })),
     );
 }

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { compile, findKernels, ROOT } from "./compile.js";
+import { compile, findKernels, members, ROOT } from "./compile.js";
 
 test.each(findKernels())("$target is what its source compiles to", async ({ source, target }) => {
   const stored = readFileSync(join(ROOT, target), "utf8").replaceAll("\r\n", "\n");
@@ -9,8 +9,8 @@ test.each(findKernels())("$target is what its source compiles to", async ({ sour
 });
 
 test("every compiled module has a source", () => {
-  const stored = readdirSync(join(ROOT, "packages"))
-    .map((member) => `packages/${member}/src/compiled`)
+  const stored = members()
+    .map((member) => `${member}/src/compiled`)
     .filter((folder) => existsSync(join(ROOT, folder)))
     .flatMap((folder) => readdirSync(join(ROOT, folder)).map((name) => `${folder}/${name}`));
   expect(stored).toEqual(findKernels().map(({ target }) => target));

@@ -7,7 +7,7 @@ import { run, withFlags } from "./run.js";
 /** The exit status, with the text for standard output if that is 0, and else the one message for standard error. */
 export interface Response {
   readonly status: 0 | 1 | 2;
-  readonly text: string;
+  readonly pieces: Iterable<string>;
 }
 
 /** Does all that the words after `xstat` ask, but for printing. */
@@ -15,16 +15,16 @@ export async function respond(words: readonly string[]): Promise<Response> {
   let invocation: Invocation | undefined;
   try {
     const parsed = readArguments(words);
-    if (typeof parsed === "string") return { status: 0, text: parsed };
+    if (typeof parsed === "string") return { status: 0, pieces: [parsed] };
     invocation = parsed;
-    return { status: 0, text: await run(invocation, words) };
+    return { status: 0, pieces: await run(invocation, words) };
   } catch (error) {
     const { status, text } = explain(error, invocation);
-    return { status, text: `xstat: ${printable(text)}\n` };
+    return { status, pieces: [`xstat: ${printable(text)}\n`] };
   }
 }
 
-function explain(error: unknown, invocation: Invocation | undefined): Response {
+function explain(error: unknown, invocation: Invocation | undefined): { status: 1 | 2; text: string } {
   const fault = error instanceof FileError ? error.fault : error;
   if (!(fault instanceof XstatError)) {
     if (process.env.XSTAT_DEBUG) throw error;

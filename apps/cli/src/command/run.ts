@@ -2,6 +2,7 @@ import { checkNumber, type Result, type Variable, type Warning, XstatError } fro
 import { FileError } from "../input/file-error.js";
 import type { Rows } from "../input/rows.js";
 import { checkOutputs, writeFile } from "../output/files.js";
+import { jsonPieces } from "../output/json.js";
 import type { Document, Section } from "../report/report.js";
 import { renderTerminal } from "../report/terminal.js";
 import { screen } from "../system/descriptor.js";
@@ -22,8 +23,8 @@ export function withFlags(message: string, flags: object): string {
   );
 }
 
-/** Runs a command, writes its files, and returns the text to print. */
-export async function run(invocation: Invocation, words: readonly string[]): Promise<string> {
+/** Runs a command, writes its files, and returns the text to print, in pieces. */
+export async function run(invocation: Invocation, words: readonly string[]): Promise<Iterable<string>> {
   const { command, settings, flags } = invocation;
   const outputs = checkDestinations(invocation);
   const threadCount =
@@ -45,8 +46,8 @@ export async function run(invocation: Invocation, words: readonly string[]): Pro
   const label = (column: string, level: string): string => rows?.valueLabels?.get(column)?.get(level) ?? level;
   const contextOf = ({ data }: Part): Context<Settings, unknown> => ({ data, options: task.options, settings, label });
   await command.write?.(parts[0].result, contextOf(parts[0]), writeFile);
-  let text = settings.json ? `${JSON.stringify(toJson(parts, general))}\n` : undefined;
-  if (text && !outputs.plot && !outputs.report) return text;
+  const json = settings.json ? jsonLine(toJson(parts, general)) : undefined;
+  if (json && !outputs.plot && !outputs.report) return json;
 
   const section = (part: Part, heading?: string): Section => ({
     ...command.report(withLabels(part.result, label), contextOf(part)),
@@ -71,8 +72,12 @@ export async function run(invocation: Invocation, words: readonly string[]): Pro
     await writeFile(outputs.report, [renderHtml(document, { words, version: version() })]);
   }
   const written = Object.values(outputs).map((path) => `Wrote ${path}\n`);
-  text ??= [renderTerminal(document, screen()), ...(written.length > 0 ? ["\n", ...written] : [])].join("");
-  return text;
+  return json ?? [renderTerminal(document, screen()), ...(written.length > 0 ? ["\n", ...written] : [])];
+}
+
+function* jsonLine(result: object): Generator<string> {
+  yield* jsonPieces(result);
+  yield "\n";
 }
 
 /** The results for groups that the library made itself. */

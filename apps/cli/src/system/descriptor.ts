@@ -49,15 +49,33 @@ export function* readChunks(descriptor: number): Generator<Buffer> {
   }
 }
 
-/** Writes all the text to standard output (1) or error (2) before it returns. */
-export function print(descriptor: 1 | 2, text: string): void {
-  // Only Node's stream puts text into the encoding of a Windows console.
-  if (isTerminal(descriptor)) {
-    (descriptor === 1 ? process.stdout : process.stderr).write(text);
-    return;
-  }
-  const bytes = Buffer.from(text);
+function writeAll(descriptor: number, bytes: Uint8Array): void {
   for (let at = 0; at < bytes.length; ) at += whenReady(() => writeSync(descriptor, bytes, at));
+}
+
+/** Writes pieces of text, gathering the short ones. */
+function writePieces(descriptor: number, pieces: Iterable<string | Uint8Array>): void {
+  const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+  let length = 0;
+  for (const piece of pieces) {
+    // A UTF-16 unit takes at most three bytes.
+    const most = typeof piece === "string" ? 3 * piece.length : Infinity;
+    if (length + most > buffer.length) {
+      writeAll(descriptor, buffer.subarray(0, length));
+      length = 0;
+    }
+    if (typeof piece === "string" && most <= buffer.length) length += buffer.write(piece, length);
+    else writeAll(descriptor, typeof piece === "string" ? Buffer.from(piece) : piece);
+  }
+  writeAll(descriptor, buffer.subarray(0, length));
+}
+
+/** Writes to standard output (1) or error (2) before it returns. */
+export function print(descriptor: 1 | 2, pieces: Iterable<string>): void {
+  // Only Node's stream puts text into the encoding of a Windows console.
+  if (isTerminal(descriptor))
+    for (const piece of pieces) (descriptor === 1 ? process.stdout : process.stderr).write(piece);
+  else writePieces(descriptor, pieces);
 }
 
 /** The terminal that standard output goes to, if it goes to one. */

@@ -3,7 +3,7 @@ import { isTerminal, print } from "../system/descriptor.js";
 
 /** Ends the process as Ctrl-C asks. Listeners to `exit` remove what is half done. */
 export function stop(): never {
-  print(2, `${isTerminal(2) ? "\r\x1b[K" : ""}xstat: stopped.\n`);
+  print(2, [`${isTerminal(2) ? "\r\x1b[K" : ""}xstat: stopped.\n`]);
   process.exit(130);
 }
 

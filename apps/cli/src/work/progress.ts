@@ -16,11 +16,11 @@ export class ProgressLine {
     if (!isTerminal(2)) return;
     this.isShown = true;
     const done = Math.round(WIDTH * fraction);
-    print(2, `\r${stage} ${"█".repeat(done)}${"░".repeat(WIDTH - done)} ${Math.floor(100 * fraction)}%\x1b[K`);
+    print(2, [`\r${stage} ${"█".repeat(done)}${"░".repeat(WIDTH - done)} ${Math.floor(100 * fraction)}%\x1b[K`]);
   };
 
   clear(): void {
-    if (this.isShown) print(2, "\r\x1b[K");
+    if (this.isShown) print(2, ["\r\x1b[K"]);
     this.isShown = false;
   }
 }

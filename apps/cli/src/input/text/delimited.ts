@@ -3,11 +3,11 @@ import type { Bytes } from "../bytes.js";
 import { LIMITS, tooLarge } from "../limits.js";
 import type { OpenRequest, Sheet, TextRow } from "../sheet.js";
 import { findDelimiter, HEAD_ROWS, isBlank } from "./delimiter.js";
+import { Filler } from "./filler.js";
 import { splitFooter, summaryRows, totalLabel } from "./footer.js";
 import { findLayout, skippedText } from "./layout.js";
-import { Filler } from "./filler.js";
-import { streamRows } from "./stream.js";
 import { Splitter } from "./splitter.js";
+import { streamRows } from "./stream.js";
 
 const PAIRS: Warning = {
   code: "assumed-decimal",
@@ -68,12 +68,14 @@ export function openDelimited(text: Bytes, request: OpenRequest, isTidy: boolean
     async allRows() {
       const splitter = new Splitter(delimiter);
       const rows: TextRow[] = [];
-      const tail = await streamRows(text, splitter, { addSplit(bytes) {
-        if (rows.push(splitter.text(bytes)) * header.length <= LIMITS.gridCells) return;
-        throw tooLarge(
-          `a grid may have at most ${LIMITS.gridCells} cells. If the rows are records or frequencies, name their columns in \`vars\`.`,
-        );
-      }});
+      const tail = await streamRows(text, splitter, {
+        addSplit(bytes) {
+          if (rows.push(splitter.text(bytes)) * header.length <= LIMITS.gridCells) return;
+          throw tooLarge(
+            `a grid may have at most ${LIMITS.gridCells} cells. If the rows are records or frequencies, name their columns in \`vars\`.`,
+          );
+        },
+      });
       const { body, notes } = withoutNotes(below(rows.concat(tail)));
       return {
         rows: [{ row: headerRow, cells: header }, ...body.filter((row) => !isBlank(row))],

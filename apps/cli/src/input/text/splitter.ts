@@ -3,6 +3,7 @@ import type { TextRow } from "../sheet.js";
 import { cellText } from "./encoding.js";
 
 const [TAB, LF, CR, SPACE, QUOTE] = [9, 10, 13, 32, 34];
+const SHORT_BYTES = 1 << 15;
 
 /** The delimiter that stands for any run of spaces and tabs. */
 export const SPACES = " ";
@@ -72,6 +73,13 @@ export class Splitter {
 
   /** The rest of the text as rows. If `isWhole`, the text ends there; else a row that is cut short is left out. */
   rest(text: Buffer, isWhole: boolean, most: number = Infinity): TextRow[] {
+    // Splitting needs a copy, and a few first rows mostly need little of the text.
+    if (most < Infinity && text.length > SHORT_BYTES) {
+      const { row } = this;
+      const first = this.rest(text.subarray(0, SHORT_BYTES), false, most);
+      if (first.length === most) return first;
+      this.row = row;
+    }
     const ending = isWhole && text.length > 0 && text.at(-1) !== LF ? "\n\n" : "\n";
     const bytes = Buffer.concat([text, Buffer.from(ending)]);
     const rows: TextRow[] = [];
