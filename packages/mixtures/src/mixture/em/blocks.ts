@@ -19,14 +19,25 @@ export function factorBlock(a: Float64Array, at: number, d: number): boolean {
   return true;
 }
 
+/** The log of a product of `count` entries that lie `stride` apart, with one logarithm unless it nears the range's end. */
+export function logProduct(a: Float64Array, at: number, stride: number, count: number): number {
+  let total = 0;
+  let product = 1;
+  for (let i = 0; i < count; i++) {
+    const entry = a[at + i * stride];
+    if (product * entry > 1e-250 && product * entry < 1e250) product *= entry;
+    else total += Math.log(entry);
+  }
+  return total + Math.log(product);
+}
+
 /** Replaces a covariance by the inverse of its lower factor. Returns its log determinant, or NaN if it is singular. */
 export function whitenBlock(a: Float64Array, at: number, d: number): number {
   if (!factorBlock(a, at, d)) return Number.NaN;
-  let logDeterminant = 0;
+  const logDeterminant = 2 * logProduct(a, at, d + 1, d);
   for (let i = 0; i < d; i++) {
     const row = at + i * d;
     const pivot = a[row + i];
-    logDeterminant += 2 * Math.log(pivot);
     for (let j = 0; j < i; j++) {
       let total = 0;
       for (let k = j; k < i; k++) total += a[row + k] * a[at + k * d + j];
@@ -73,15 +84,24 @@ export function sumBlocks(blocks: Float64Array, size: number, factor: (k: number
 /** The diagonals of all blocks, one after another. */
 export function diagonalsOf(blocks: Float64Array, d: number): Float64Array {
   const diagonals = zeros(blocks.length / d);
-  for (let i = 0; i < diagonals.length; i++) diagonals[i] = blocks[i * d + (i % d)];
+  for (let row = 0; row < diagonals.length; row += d) {
+    for (let a = 0; a < d; a++) diagonals[row + a] = blocks[(row + a) * d + a];
+  }
   return diagonals;
+}
+
+/** The reverse of `diagonalsOf`. */
+export function fromDiagonals(diagonals: Float64Array, d: number): Float64Array {
+  const blocks = zeros(diagonals.length * d);
+  for (let row = 0; row < diagonals.length; row += d) {
+    for (let a = 0; a < d; a++) blocks[(row + a) * d + a] = diagonals[row + a];
+  }
+  return blocks;
 }
 
 /** `count` identity matrices. */
 export function identities(count: number, d: number): Float64Array {
-  const blocks = zeros(count * d * d);
-  for (let i = 0; i < count * d; i++) blocks[i * d + (i % d)] = 1;
-  return blocks;
+  return fromDiagonals(zeros(count * d).fill(1), d);
 }
 
 /** D′W_kD for each block. `axes` holds one D for all or one for each, with the axes as its rows. */
@@ -142,6 +162,19 @@ export function turn(
   }
 }
 
+/** The cosine and sine of half the angle of (x, y), with no trigonometry. */
+export function halfAngle(x: number, y: number): { cos: number; sin: number } {
+  const largest = Math.max(Math.abs(x), Math.abs(y));
+  const u = largest === 0 ? 1 : x / largest;
+  const v = largest === 0 ? 0 : y / largest;
+  const radius = Math.sqrt(u * u + v * v);
+  // Of the two bisectors (radius + u, v) and (v, radius − u), one is free of cancellation.
+  const along = u >= 0 ? radius + u : Math.abs(v);
+  const across = u >= 0 ? v : v < 0 ? u - radius : radius - u;
+  const inverse = 1 / Math.sqrt(along * along + across * across);
+  return { cos: along * inverse, sin: across * inverse };
+}
+
 /** Turns axes a and b of a symmetric block. */
 export function turnBlock(
   blocks: Float64Array,
@@ -160,7 +193,8 @@ export function turnBlock(
  * The falling eigenvalues of each block by Jacobi's method, which keeps small ones accurate and gains from a good
  * guess. `axes` holds the guess, and is left holding the eigenvectors as rows.
  */
-export function diagonalise(blocks: Float64Array, axes: Float64Array, d: number): Float64Array {
+export function diagonalise(blocks: Float64Array, axes: Float64Array, d: number, tolerance: number = 1e-12): Float64Array {
+  const least = (tolerance / 10) ** 2;
   const turned = inAxes(blocks, axes, d);
   for (let at = 0; at < turned.length; at += d * d) {
     for (let sweep = 0, moved = true; moved && sweep < 50; sweep++) {
@@ -169,9 +203,8 @@ export function diagonalise(blocks: Float64Array, axes: Float64Array, d: number)
         for (let b = a + 1; b < d; b++) {
           const gap = turned[at + a * d + a] - turned[at + b * d + b];
           const cross = turned[at + a * d + b];
-          if (gap >= 0 && cross * cross <= 1e-26 * Math.abs(turned[at + a * d + a] * turned[at + b * d + b])) continue;
-          const angle = Math.atan2(2 * cross, gap) / 2;
-          const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+          if (gap >= 0 && cross * cross <= least * Math.abs(turned[at + a * d + a] * turned[at + b * d + b])) continue;
+          const { cos, sin } = halfAngle(gap, 2 * cross);
           turnBlock(turned, at, d, a, b, cos, sin);
           turn(axes, at + a * d, at + b * d, 1, d, cos, sin);
           moved = true;

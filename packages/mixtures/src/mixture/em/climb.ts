@@ -1,8 +1,9 @@
 import { dot } from "@x/core";
+import { BRIEF, FAIR, THOROUGH } from "./covariances.js";
 import { expect } from "./expectation.js";
-import { ALL_SWEEPS, maximise } from "./maximisation.js";
+import { maximise } from "./maximisation.js";
 import { Moments } from "./moments.js";
-import { copyOf } from "./pool.js";
+import { copyOf, withPool } from "./pool.js";
 import { logPrior } from "./prior.js";
 import { type Failure, type Fit, type Parameters, type Problem, type Statistics, survives } from "./state.js";
 
@@ -18,10 +19,46 @@ export function evaluate(problem: Problem, parameters: Parameters, iterations: n
 
 /** At least one step of plain EM, with a few rounds of each inner iteration: enough to tell good starts from bad. */
 export function stepEm(problem: Problem, start: Start, steps: number): Fit | Failure {
-  const parameters = maximise(problem, start.statistics, 3, start.parameters);
-  if (!survives(parameters)) return parameters;
-  const fit = evaluate(problem, parameters, (start.iterations ?? 0) + 1);
-  return steps > 1 ? stepEm(problem, fit, steps - 1) : fit;
+  return withPool(() => {
+    for (let from = start, step = 1; ; step++) {
+      const parameters = maximise(problem, from.statistics, BRIEF, from.parameters);
+      if (!survives(parameters)) return parameters;
+      const fit = evaluate(problem, parameters, (from.iterations ?? 0) + 1);
+      if (step >= steps) return fit;
+      from = fit;
+    }
+  }, keep);
+}
+
+/** A fit in arrays of its own, which share one buffer. */
+function keep(fit: Fit | Failure): Fit | Failure {
+  if (!survives(fit)) return fit;
+  const { parameters, statistics, logLikelihood, doubt, objective, iterations, converged } = fit;
+  const { weights, means, covariances, whiteners, logDeterminants, axes } = parameters;
+  const buffer = new ArrayBuffer(8 * (3 * weights.length + 2 * means.length + 4 * covariances.length));
+  let used = 0;
+  const own = (values: Float64Array): Float64Array => {
+    const copy = new Float64Array(buffer, 8 * used, values.length);
+    copy.set(values);
+    used += values.length;
+    return copy;
+  };
+  return {
+    parameters: {
+      weights: own(weights),
+      means: own(means),
+      covariances: own(covariances),
+      whiteners: own(whiteners),
+      logDeterminants: own(logDeterminants),
+      axes: axes && own(axes),
+    },
+    statistics: { sizes: own(statistics.sizes), means: own(statistics.means), scatters: own(statistics.scatters) },
+    logLikelihood,
+    doubt,
+    objective,
+    iterations,
+    converged,
+  };
 }
 
 /** A point in moment coordinates, with the fit that it gives. */
@@ -50,14 +87,18 @@ const MEMORY = 30;
  * components overlap EM's own steps are tiny far from the top, so their size says nothing about arrival.
  */
 export function climb(problem: Problem, start: Start, tolerance: number, maxIterations: number = 3000): Fit | Failure {
+  return withPool(() => ascend(problem, start, tolerance, maxIterations), keep);
+}
+
+function ascend(problem: Problem, start: Start, tolerance: number, maxIterations: number): Fit | Failure {
   const moments = new Moments(problem, start.statistics.means);
-  const sweeps = tolerance < 1e-4 ? ALL_SWEEPS : 20;
+  const effort = tolerance < 1e-4 ? THOROUGH : FAIR;
   let iterations = 0;
   const visit = (point: Float64Array, previous?: Parameters, given?: Statistics): Position | Failure => {
-    const parameters = maximise(problem, given ?? moments.unpack(point), sweeps, previous);
+    const parameters = maximise(problem, given ?? moments.unpack(point), effort, previous);
     if (!survives(parameters)) return parameters;
     const fit = evaluate(problem, parameters, (start.iterations ?? 0) + ++iterations);
-    const next = maximise(problem, fit.statistics, sweeps, parameters);
+    const next = maximise(problem, fit.statistics, effort, parameters);
     if (!survives(next)) return next;
     const emStep = addTo(moments.pack(fit.statistics), point, -1);
     return { point, fit, emStep, gradient: addTo(moments.natural(next), moments.natural(parameters), -1) };

@@ -3,15 +3,18 @@ import {
   diagonalise,
   diagonalsOf,
   fromAxes,
+  fromDiagonals,
+  halfAngle,
   identities,
   inAxes,
+  logProduct,
   sumBlocks,
   turn,
   turnBlock,
   whitenBlock,
   writePrecision,
 } from "./blocks.js";
-import { type CovarianceModel, isDiagonal } from "./models.js";
+import { type CovarianceModel, isDiagonal, ruleOf } from "./models.js";
 import { copyOf, zeros } from "./pool.js";
 
 /** The covariances that maximise the expected log likelihood, and the orientations if they were iterated for. */
@@ -20,34 +23,42 @@ export interface Covariances {
   readonly axes?: Float64Array;
 }
 
-/** Inner iterations stop at this relative change. */
-const INNER_TOLERANCE = 1e-12;
+/** Inner iterations stop after so many rounds, or at this relative change. */
+export interface Effort {
+  readonly sweeps: number;
+  readonly tolerance: number;
+}
+
+/** Enough to tell good starts from bad, to bring a log likelihood within 1e-4, and to converge. */
+export const BRIEF: Effort = { sweeps: 2, tolerance: 1e-3 };
+export const FAIR: Effort = { sweeps: 20, tolerance: 1e-6 };
+export const THOROUGH: Effort = { sweeps: 500, tolerance: 1e-12 };
 
 /**
  * The covariance M-step of every model (Celeux and Govaert 1995), from scatters W_k and sizes n_k. Inner iterations
- * take at most `sweeps` rounds, and start from the `previous` covariances, so that even one round cannot lose ground.
+ * start from the `previous` covariances, so that even one round cannot lose ground.
  */
 export function fitCovariances(
   model: CovarianceModel,
   scatters: Float64Array,
   sizes: Float64Array,
   d: number,
-  sweeps: number,
+  effort: Effort,
   previous?: Covariances,
 ): Covariances {
-  const rule = model.slice(0, 2);
-  if (d === 1) return { covariances: shareOut(model + model, scatters, sizes, d, sweeps) };
+  const rule = ruleOf(model);
+  if (d === 1) return { covariances: shareOut(rule, scatters, sizes, d, effort) };
   if (isDiagonal(model)) {
-    const variances = shareOut(rule, diagonalsOf(scatters, d), sizes, d, sweeps, previous);
-    return { covariances: fromAxes(variances, identities(1, d), d) };
+    const variances = shareOut(rule, diagonalsOf(scatters, d), sizes, d, effort, previous);
+    return { covariances: fromDiagonals(variances, d) };
   }
-  if (model === "EVE" || model === "VVE") return fitCommonAxes(rule, scatters, sizes, d, sweeps, previous?.axes);
+  if (model === "EVE" || model === "VVE") return fitCommonAxes(rule, scatters, sizes, d, effort, previous?.axes);
   if (model === "EEV" || model === "VEV") {
     const axes = previous?.axes ? copyOf(previous.axes) : identities(sizes.length, d);
-    const variances = shareOut(rule, diagonalise(scatters, axes, d), sizes, d, sweeps, previous);
+    const variances = shareOut(rule, diagonalise(scatters, axes, d, effort.tolerance), sizes, d, effort, previous);
     return { covariances: fromAxes(variances, axes, d), axes };
   }
-  return { covariances: shareOut(rule, scatters, sizes, d, sweeps, previous) };
+  return { covariances: shareOut(rule, scatters, sizes, d, effort, previous) };
 }
 
 /** Applies a rule for volume and shape to blocks that are whole matrices, or only their diagonals. */
@@ -56,7 +67,7 @@ function shareOut(
   blocks: Float64Array,
   sizes: Float64Array,
   d: number,
-  sweeps: number,
+  effort: Effort,
   previous?: Covariances,
 ): Float64Array {
   const size = blocks.length / sizes.length;
@@ -68,7 +79,9 @@ function shareOut(
   if (rule === "EI") return shared.fill(sum(blocks) / (n * d));
   if (rule === "VI") {
     for (let k = 0; k < sizes.length; k++) {
-      shared.fill(sum(blocks.subarray(k * d, (k + 1) * d)) / (sizes[k] * d), k * d, (k + 1) * d);
+      let trace = 0;
+      for (let a = 0; a < d; a++) trace += blocks[k * d + a];
+      for (let a = 0; a < d; a++) shared[k * d + a] = trace / (sizes[k] * d);
     }
   } else if (rule === "VV") {
     for (let k = 0; k < sizes.length; k++) put(k, blocks, k * size, 1 / sizes[k]);
@@ -81,7 +94,7 @@ function shareOut(
     for (let k = 0; k < sizes.length; k++) put(k, blocks, k * size, volume / volumes[k]);
   } else {
     const volumes = previous ? tracesOf(previous.covariances, d) : sizes.map(() => 1);
-    const shape = fitCommonShape(blocks, sizes, d, sweeps, volumes);
+    const shape = fitCommonShape(blocks, sizes, d, effort, volumes);
     for (let k = 0; k < sizes.length; k++) put(k, shape, 0, volumes[k]);
   }
   return shared;
@@ -92,8 +105,7 @@ function volumesOf(blocks: Float64Array, size: number, d: number): Float64Array 
   const volumes = zeros(blocks.length / size);
   const work = size === d ? blocks : copyOf(blocks);
   for (let k = 0; k < volumes.length; k++) {
-    let logDeterminant = size === d ? 0 : whitenBlock(work, k * size, d);
-    if (size === d) for (let a = 0; a < d; a++) logDeterminant += Math.log(blocks[k * d + a]);
+    const logDeterminant = size === d ? logProduct(blocks, k * d, 1, d) : whitenBlock(work, k * size, d);
     volumes[k] = Math.exp(logDeterminant / d);
   }
   return volumes;
@@ -102,7 +114,7 @@ function volumesOf(blocks: Float64Array, size: number, d: number): Float64Array 
 /** Among covariances of one shape, the traces are in proportion to the volumes. */
 function tracesOf(covariances: Float64Array, d: number): Float64Array {
   const traces = zeros(covariances.length / (d * d));
-  for (let i = 0; i < traces.length * d; i++) traces[Math.floor(i / d)] += covariances[i * d + (i % d)];
+  for (let k = 0; k < traces.length; k++) for (let a = 0; a < d; a++) traces[k] += covariances[(k * d + a) * d + a];
   return traces;
 }
 
@@ -111,14 +123,14 @@ function fitCommonShape(
   blocks: Float64Array,
   sizes: Float64Array,
   d: number,
-  sweeps: number,
+  effort: Effort,
   volumes: Float64Array,
 ): Float64Array {
   const size = blocks.length / sizes.length;
   const n = sum(sizes);
   const [shape, work, inverse] = [zeros(size), zeros(size), zeros(size)];
-  for (let sweep = 0, change = 1; sweep < sweeps && change > INNER_TOLERANCE; sweep++) {
-    shape.fill(0);
+  for (let sweep = 0, change = 1; sweep < effort.sweeps && change > effort.tolerance; sweep++) {
+    for (let i = 0; i < size; i++) shape[i] = 0;
     for (let k = 0; k < sizes.length; k++) {
       const factor = 1 / (n * volumes[k]);
       for (let i = 0; i < size; i++) shape[i] += factor * blocks[k * size + i];
@@ -147,7 +159,7 @@ function fitCommonAxes(
   scatters: Float64Array,
   sizes: Float64Array,
   d: number,
-  sweeps: number,
+  effort: Effort,
   start?: Float64Array,
 ): Covariances {
   const axes = start ? copyOf(start) : identities(1, d);
@@ -156,8 +168,8 @@ function fitCommonAxes(
     diagonalise(pooled, axes, d);
   }
   const turned = inAxes(scatters, axes, d);
-  let variances = shareOut(rule, diagonalsOf(turned, d), sizes, d, 1);
-  for (let sweep = 0, change = 1; sweep < sweeps && change > INNER_TOLERANCE; sweep++) {
+  let variances = shareOut(rule, diagonalsOf(turned, d), sizes, d, effort);
+  for (let sweep = 0, change = 1; sweep < effort.sweeps && change > effort.tolerance; sweep++) {
     change = 0;
     for (let a = 0; a < d; a++) {
       for (let b = a + 1; b < d; b++) {
@@ -169,14 +181,13 @@ function fitCommonAxes(
           along += (gap * (turned[at + a * d + a] - turned[at + b * d + b])) / 2;
           across += gap * turned[at + a * d + b];
         }
-        const angle = Math.atan2(across, along) / 2;
-        const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+        const { cos, sin } = halfAngle(along, across);
         for (let at = 0; at < turned.length; at += d * d) turnBlock(turned, at, d, a, b, cos, sin);
         turn(axes, a * d, b * d, 1, d, cos, sin);
-        change = Math.max(change, Math.abs(angle));
+        change = Math.max(change, Math.abs(sin));
       }
     }
-    variances = shareOut(rule, diagonalsOf(turned, d), sizes, d, 1);
+    variances = shareOut(rule, diagonalsOf(turned, d), sizes, d, effort);
   }
   return { covariances: fromAxes(variances, axes, d), axes };
 }

@@ -1,6 +1,8 @@
 import { decay } from "../../lattice/decay.js";
 import { factorBlock } from "./blocks.js";
+import { addCompleteRows } from "./complete-rows.js";
 import { isDiagonal } from "./models.js";
+import { zeros } from "./pool.js";
 import {
   type Expectation,
   emptyStatistics,
@@ -22,6 +24,8 @@ type Observed = Pick<Problem, "points" | "logSides" | "model" | "componentCount"
 interface Pass {
   readonly problem: Observed;
   readonly parameters: Parameters;
+  /** For each class, the greatest log(π φ) of a complete row. */
+  readonly logPeaks: Float64Array;
   readonly sums: Statistics;
   /** For each component, a batch of log(π φ), which become weight × posterior probability. */
   readonly shares: Float64Array;
@@ -42,38 +46,49 @@ export function expect(problem: Observed, parameters: Parameters, posterior?: Fl
   const { points, componentCount, logSides } = problem;
   const d = points.dimension;
   const sums = emptyStatistics(problem, componentCount);
-  const shareCount = sums.sizes.length * BATCH;
-  if (scratch.length < shareCount * (d + 1)) scratch = new Float64Array(shareCount * (d + 1));
-  const residuals = scratch.subarray(shareCount);
-  const pass = { problem, parameters, sums, shares: scratch, residuals, posterior, totals: new Float64Array(2) };
+  const totals = zeros(2);
+  const logPeaks = zeros(sums.sizes.length);
+  for (let k = 0; k < componentCount; k++) logPeaks[k] = logPeak(parameters, k, d);
   const diagonal = isDiagonal(problem.model);
   for (const pattern of points.patterns) {
-    const factors = pattern.observedCount < d ? factorByPattern(parameters, pattern) : undefined;
-    const sizesBefore = factors && sums.sizes.slice();
-    for (let from = pattern.from; from < pattern.to; from += BATCH) {
-      const count = Math.min(BATCH, pattern.to - from);
-      for (let k = 0; k < componentCount; k++) {
-        if (factors) scoreIncomplete(pass, k, from, count, pattern, factors);
-        else if (diagonal) scoreDiagonal(pass, k, from, count);
-        else scoreFull(pass, k, from, count);
-      }
-      if (logSides) scoreNoise(pass, pattern, logSides);
-      normalise(pass, from, count);
-      for (let k = 0; k < componentCount; k++) accumulate(pass, k, count, diagonal);
-    }
-    if (factors && sizesBefore) addConditionalCovariances(sums, sizesBefore, pattern, factors);
+    if (logSides) logPeaks[componentCount] = logNoise(parameters, pattern, logSides);
+    const isPlain = pattern.observedCount === d && !points.labels && !posterior;
+    if (isPlain && addCompleteRows(points, pattern, parameters, logPeaks, diagonal, sums, totals)) continue;
+    const shareCount = logPeaks.length * BATCH;
+    if (scratch.length < shareCount * (d + 1)) scratch = new Float64Array(shareCount * (d + 1));
+    const residuals = scratch.subarray(shareCount);
+    addRows({ problem, parameters, logPeaks, sums, shares: scratch, residuals, posterior, totals }, pattern, diagonal);
   }
   recentre(sums, parameters.means, d, diagonal);
-  return { logLikelihood: pass.totals[0] + pass.totals[1], doubt: pass.totals[1], statistics: sums };
+  return { logLikelihood: totals[0] + totals[1], doubt: totals[1], statistics: sums };
+}
+
+function addRows(pass: Pass, pattern: Pattern, diagonal: boolean): void {
+  const { problem, parameters, logPeaks, sums, shares } = pass;
+  const { points, componentCount } = problem;
+  const factors = pattern.observedCount < points.dimension ? factorByPattern(parameters, pattern) : undefined;
+  const sizesBefore = factors && sums.sizes.slice();
+  for (let from = pattern.from; from < pattern.to; from += BATCH) {
+    const count = Math.min(BATCH, pattern.to - from);
+    for (let k = 0; k < componentCount; k++) {
+      if (factors) scoreIncomplete(pass, k, from, count, pattern, factors);
+      else if (diagonal) scoreDiagonal(pass, k, from, count);
+      else scoreFull(pass, k, from, count);
+    }
+    if (problem.logSides) shares.fill(logPeaks[componentCount], componentCount * BATCH, logPeaks.length * BATCH);
+    normalise(pass, from, count);
+    for (let k = 0; k < componentCount; k++) accumulate(pass, k, count, diagonal);
+  }
+  if (factors && sizesBefore) addConditionalCovariances(sums, sizesBefore, pattern, factors);
 }
 
 function logPeak({ weights, logDeterminants }: Parameters, k: number, d: number): number {
   return Math.log(weights[k]) - (logDeterminants[k] + d * LOG_TWO_PI) / 2;
 }
 
-function scoreDiagonal({ problem, parameters, shares, residuals }: Pass, k: number, from: number, count: number): void {
+function scoreDiagonal({ problem, parameters, logPeaks, shares, residuals }: Pass, k: number, from: number, count: number): void {
   const { values, dimension: d } = problem.points;
-  const peak = logPeak(parameters, k, d);
+  const peak = logPeaks[k];
   const out = k * BATCH;
   for (let a = 0; a < d; a++) {
     const mean = parameters.means[k * d + a];
@@ -88,7 +103,7 @@ function scoreDiagonal({ problem, parameters, shares, residuals }: Pass, k: numb
 }
 
 /** Four rows at a time share each load of the whitener. Past `count` it works on stale values, which nothing reads. */
-function scoreFull({ problem, parameters, shares, residuals }: Pass, k: number, from: number, count: number): void {
+function scoreFull({ problem, parameters, logPeaks, shares, residuals }: Pass, k: number, from: number, count: number): void {
   const { values, dimension: d } = problem.points;
   const { means, whiteners } = parameters;
   for (let a = 0; a < d; a++) {
@@ -96,7 +111,7 @@ function scoreFull({ problem, parameters, shares, residuals }: Pass, k: number, 
     const at = (k * d + a) * BATCH;
     for (let i = 0, cell = from * d + a; i < count; i++, cell += d) residuals[at + i] = values[cell] - mean;
   }
-  const peak = logPeak(parameters, k, d);
+  const peak = logPeaks[k];
   for (let i = 0; i < count; i += 4) {
     let q0 = 0;
     let q1 = 0;
@@ -171,11 +186,10 @@ function scoreIncomplete(
   }
 }
 
-function scoreNoise({ problem, parameters, shares }: Pass, pattern: Pattern, logSides: Float64Array): void {
-  const k = problem.componentCount;
-  let logDensity = Math.log(parameters.weights[k]);
+function logNoise({ weights }: Parameters, pattern: Pattern, logSides: Float64Array): number {
+  let logDensity = Math.log(weights[weights.length - 1]);
   for (let a = 0; a < pattern.observedCount; a++) logDensity -= logSides[pattern.order[a]];
-  shares.fill(logDensity, k * BATCH, (k + 1) * BATCH);
+  return logDensity;
 }
 
 /** Turns log terms into weighted posterior probabilities. */

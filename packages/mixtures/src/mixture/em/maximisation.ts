@@ -1,12 +1,9 @@
 import { sum } from "@x/core";
 import { allExceed, sumBlocks, whitenBlock } from "./blocks.js";
-import { type Covariances, fitCovariances } from "./covariances.js";
+import { type Covariances, type Effort, fitCovariances } from "./covariances.js";
 import { copyOf, zeros } from "./pool.js";
 import { addPrior } from "./prior.js";
 import type { Failure, Fit, Parameters, Problem, Statistics } from "./state.js";
-
-/** Enough rounds for an inner iteration to converge. */
-export const ALL_SWEEPS = 500;
 
 const LEAST_EIGENVALUE = 1e-10;
 const LEAST_WEIGHT = 1e-13;
@@ -28,7 +25,7 @@ export function toParameters(weights: Float64Array, means: Float64Array, fitted:
 export function maximise(
   problem: Problem,
   statistics: Statistics,
-  sweeps: number,
+  effort: Effort,
   previous?: Covariances,
 ): Parameters | Failure {
   const { model, componentCount, yardstick } = problem;
@@ -43,7 +40,7 @@ export function maximise(
   if (problem.logSides) weights[componentCount] = Math.max(weights[componentCount], 1e-100);
   const { sizes, means, scatters } = problem.hasPrior ? addPrior(problem, statistics) : statistics;
   const normalSizes = problem.logSides ? sizes.slice(0, componentCount) : sizes;
-  const fitted = fitCovariances(model, scatters, normalSizes, d, sweeps, previous);
+  const fitted = fitCovariances(model, scatters, normalSizes, d, effort, previous);
   return allExceed(fitted.covariances, yardstick, LEAST_EIGENVALUE, d)
     ? toParameters(weights, means, fitted)
     : "collapsed";

@@ -15,6 +15,13 @@ export function isDiagonal(model: CovarianceModel): boolean {
   return (model[2] ?? "I") === "I";
 }
 
+/** The letters for volume and shape. In one dimension the shape follows the volume. */
+export function ruleOf(model: CovarianceModel): "EI" | "VI" | "EE" | "VE" | "EV" | "VV" {
+  const shape = model[1] ?? model;
+  if (model[0] === "E") return shape === "I" ? "EI" : shape === "E" ? "EE" : "EV";
+  return shape === "I" ? "VI" : shape === "E" ? "VE" : "VV";
+}
+
 /** The free parameters of a mixture. As in mclust, noise counts for two: its weight and its volume. */
 export function countParameters(model: CovarianceModel, count: number, d: number, hasNoise: boolean): number {
   const copies = (letter: string = "I"): number => (letter === "V" ? count : letter === "E" ? 1 : 0);

@@ -1,25 +1,48 @@
-// An iteration makes some thirty short arrays, and on a small sample their separate buffers cost as much as the
-// arithmetic. So they are cut from shared chunks. No part is handed out twice, and the collector frees whole chunks.
+// An iteration makes some thirty short arrays, and on a small sample making them costs more than the arithmetic. So
+// within `withPool` they are lent from shelves, one for each length, and all go back at its end.
 
-const CHUNK = 2048;
+const LONGEST = 512;
+/** Past this many, arrays are left to the collector, so that a long climb holds no more memory than a short one. */
+const MOST_LENT = 4096;
 
-let chunk = new ArrayBuffer(0);
-let used = CHUNK;
+const shelves: Float64Array[][] = [];
+const lent: Float64Array[] = [];
+let isOpen = false;
 
-/** A new array of zeros. */
+/** An array of zeros. Inside `withPool` it lasts only until that ends. */
 export function zeros(length: number): Float64Array {
-  if (length <= 8 || length > CHUNK / 4) return new Float64Array(length);
-  if (used + length > CHUNK) {
-    chunk = new ArrayBuffer(8 * CHUNK);
-    used = 0;
-  }
-  used += length;
-  return new Float64Array(chunk, 8 * (used - length), length);
+  const array = borrow(length);
+  for (let i = 0; i < length; i++) array[i] = 0;
+  return array;
 }
 
-/** A copy of an array. */
+/** A copy of an array, which lasts as long as `zeros` would. */
 export function copyOf(values: Float64Array): Float64Array {
-  const copy = zeros(values.length);
+  const copy = borrow(values.length);
   for (let i = 0; i < values.length; i++) copy[i] = values[i];
   return copy;
+}
+
+function borrow(length: number): Float64Array {
+  if (!isOpen || length > LONGEST || lent.length >= MOST_LENT) return new Float64Array(length);
+  const array = shelves[length].pop() ?? new Float64Array(length);
+  lent.push(array);
+  return array;
+}
+
+/** Runs work on lent arrays. `keep` must copy all of them that the outcome holds. Calls may not nest. */
+export function withPool<Outcome>(work: () => Outcome, keep: (outcome: Outcome) => Outcome): Outcome {
+  while (shelves.length <= LONGEST) shelves.push([]);
+  isOpen = true;
+  try {
+    return keep(work());
+  } finally {
+    isOpen = false;
+    for (let array = lent.pop(); array; array = lent.pop()) shelves[array.length].push(array);
+  }
+}
+
+/** Gives up the arrays on the shelves. */
+export function emptyPool(): void {
+  shelves.length = 0;
 }

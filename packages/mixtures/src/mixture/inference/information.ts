@@ -1,6 +1,7 @@
 import { dot, solveLinear } from "@x/core";
+import { THOROUGH } from "../em/covariances.js";
 import { expect } from "../em/expectation.js";
-import { ALL_SWEEPS, maximise } from "../em/maximisation.js";
+import { maximise } from "../em/maximisation.js";
 import { Moments } from "../em/moments.js";
 import { selectPoints } from "../em/points.js";
 import { type Fit, type Points, type Problem, survives } from "../em/state.js";
@@ -73,7 +74,7 @@ function respond(problem: Problem, fit: Fit, terms: readonly Term[], moments: Mo
     if (problem.logSides && i === q - 1 && base[i] < NO_NOISE) continue;
     for (const side of [-1, 1]) {
       const moved = moments.unpack(base.with(i, base[i] + side * steps[i]));
-      const parameters = maximise(problem, moved, ALL_SWEEPS, fit.parameters);
+      const parameters = maximise(problem, moved, THOROUGH, fit.parameters);
       if (!survives(parameters)) return undefined;
       const image = moments.pack(expect(problem, parameters).statistics);
       for (let j = 0; j < q; j++) system[i * q + j] -= (side * (image[j] - base[j])) / (2 * steps[j]);

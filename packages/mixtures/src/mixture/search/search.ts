@@ -1,6 +1,7 @@
 import { runJob, sum, type WorkOptions } from "@x/core";
 import { stepEm } from "../em/climb.js";
 import { type CovarianceModel, countParameters } from "../em/models.js";
+import { emptyPool } from "../em/pool.js";
 import { type Failure, type Fit, type Problem, type Setting, type Statistics, survives } from "../em/state.js";
 import { finish, ROUGH, race, type Standing } from "./race.js";
 import { coarseToFine } from "./reduce.js";
@@ -55,6 +56,7 @@ export function search(setting: Setting, plan: Plan, work: WorkOptions): Entry[]
     if (rough.length === 0) break;
     advance("Polishing the leaders", rough, (entry) => ({ ...settle(setting, entry, FINE), isPolished: true }));
   }
+  emptyPool();
   return entries;
 }
 

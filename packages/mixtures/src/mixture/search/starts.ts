@@ -1,4 +1,4 @@
-import { categoricalSampler, RandomStream, sampleQuantiles, sortTogether, sum } from "@x/core";
+import { dot, RandomStream, sampleQuantiles, sortTogether, sum } from "@x/core";
 import { diagonalise, diagonalsOf, identities, sumBlocks } from "../em/blocks.js";
 import { emptyStatistics, type Setting, type Statistics } from "../em/state.js";
 
@@ -114,8 +114,8 @@ function kMeans(setting: Setting, scores: Float64Array, count: number, turn: num
     if (known && !Number.isNaN(known[k * d])) claim(k, known, k * d);
     else {
       const isPlain = k === 0 || (setting.logSides && turn % 2 === 0);
-      const chances = isPlain ? weights : weights.map((weight, i) => weight * distances[i]);
-      if (sum(chances) > 0) claim(k, scores, d * categoricalSampler(chances)(random));
+      const row = drawRow(weights, isPlain ? undefined : distances, random);
+      if (row >= 0) claim(k, scores, d * row);
     }
   }
   for (let step = 0; ; step++) {
@@ -128,6 +128,18 @@ function kMeans(setting: Setting, scores: Float64Array, count: number, turn: num
     distances.fill(Infinity);
     for (let k = 0; k < count; k++) claim(k, centres, k * d);
   }
+}
+
+/** A row with a chance in proportion to its weight times its factor, or −1 if all are 0. */
+function drawRow(weights: Float64Array, factors: Float64Array | undefined, random: RandomStream): number {
+  let left = random.uniform() * (factors ? dot(weights, factors) : sum(weights));
+  if (!(left > 0)) return -1;
+  let row = 0;
+  for (; row < weights.length - 1; row++) {
+    left -= factors ? weights[row] * factors[row] : weights[row];
+    if (left <= 0) break;
+  }
+  return row;
 }
 
 /** The mean of each class below `count`; NaN for an empty one. */
