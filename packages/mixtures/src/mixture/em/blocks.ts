@@ -49,6 +49,13 @@ export function whitenBlock(a: Float64Array, at: number, d: number): number {
   return logDeterminant;
 }
 
+/** `whitenBlock` for a diagonal covariance. */
+export function whitenDiagonal(a: Float64Array, at: number, d: number): number {
+  const logDeterminant = logProduct(a, at, d + 1, d);
+  for (let i = at; i < at + d * d; i += d + 1) a[i] = 1 / Math.sqrt(a[i]);
+  return Number.isFinite(logDeterminant) ? logDeterminant : Number.NaN;
+}
+
 /** Writes U′U, the inverse of the covariance whose whitener U is at `at`. */
 export function writePrecision(whiteners: Float64Array, at: number, d: number, precision: Float64Array): void {
   for (let a = 0; a < d; a++) {

@@ -3,9 +3,9 @@ import { BRIEF, FAIR, THOROUGH } from "./covariances.js";
 import { expect } from "./expectation.js";
 import { maximise } from "./maximisation.js";
 import { Moments } from "./moments.js";
-import { copyOf, withPool } from "./pool.js";
+import { copyOf, withPool, zeros } from "./pool.js";
 import { logPrior } from "./prior.js";
-import { type Failure, type Fit, type Parameters, type Problem, type Statistics, survives } from "./state.js";
+import { type Failure, type Fit, type Parameters, type Problem, survives } from "./state.js";
 
 /** Where a run begins: statistics alone, or an earlier fit of the same model. */
 export type Start = Pick<Fit, "statistics"> & Partial<Fit>;
@@ -65,6 +65,8 @@ function keep(fit: Fit | Failure): Fit | Failure {
 interface Position {
   readonly point: Float64Array;
   readonly fit: Fit;
+  /** The M-step from the fit's statistics. */
+  readonly next: Parameters;
   /** Where EM would go from here, less `point`. */
   readonly emStep: Float64Array;
   /** The change of the natural parameters over that step: the objective's gradient, to first order in the step. */
@@ -94,19 +96,16 @@ function ascend(problem: Problem, start: Start, tolerance: number, maxIterations
   const moments = new Moments(problem, start.statistics.means);
   const effort = tolerance < 1e-4 ? THOROUGH : FAIR;
   let iterations = 0;
-  const visit = (point: Float64Array, previous?: Parameters, given?: Statistics): Position | Failure => {
-    const parameters = maximise(problem, given ?? moments.unpack(point), effort, previous);
+  const visit = (point: Float64Array, parameters: Parameters | Failure): Position | Failure => {
     if (!survives(parameters)) return parameters;
     const fit = evaluate(problem, parameters, (start.iterations ?? 0) + ++iterations);
     const next = maximise(problem, fit.statistics, effort, parameters);
     if (!survives(next)) return next;
     const emStep = addTo(moments.pack(fit.statistics), point, -1);
-    return { point, fit, emStep, gradient: addTo(moments.natural(next), moments.natural(parameters), -1) };
+    return { point, fit, next, emStep, gradient: addTo(moments.natural(next), moments.natural(parameters), -1) };
   };
-  const stepFrom = ({ statistics, parameters }: Start): Position | Failure =>
-    visit(moments.pack(statistics), parameters, statistics);
 
-  let here = stepFrom(start);
+  let here = visit(moments.pack(start.statistics), maximise(problem, start.statistics, effort, start.parameters));
   let secants: Secant[] = [];
   for (let calm = 0; survives(here); ) {
     const from: Position = here;
@@ -116,11 +115,14 @@ function ascend(problem: Problem, start: Start, tolerance: number, maxIterations
     calm = Math.abs(slope) < tolerance / 30 ? calm + 1 : 0;
     if (calm >= 3 || dot(from.emStep, from.gradient) < tolerance * 1e-8) return { ...from.fit, converged: true };
     if (iterations >= maxIterations) return from.fit;
-    const along = (length: number): Position | Failure =>
-      visit(addTo(copyOf(from.point), direction, length), from.fit.parameters);
+    const along = (length: number): Position | Failure => {
+      const point = addTo(copyOf(from.point), direction, length);
+      const isEmStep = secants.length === 0 && length === 1;
+      return visit(point, isEmStep ? from.next : maximise(problem, moments.unpack(point), effort, from.next));
+    };
     const found = slope > 0 ? searchLine(from, direction, slope, along) : undefined;
     if (!found) secants = [];
-    here = found ?? stepFrom(from.fit);
+    here = found ?? visit(moments.pack(from.fit.statistics), from.next);
     if (survives(here)) remember(secants, from, here);
   }
   return here;
@@ -128,12 +130,17 @@ function ascend(problem: Problem, start: Start, tolerance: number, maxIterations
 
 /** The two-loop recursion. The preconditioner is known only through the EM step that goes with each gradient. */
 function quasiNewtonDirection({ gradient, emStep }: Position, secants: readonly Secant[]): Float64Array {
-  const [rest, direction] = [copyOf(gradient), copyOf(emStep)];
-  const parts = new Array<number>(secants.length);
+  const rest = copyOf(gradient);
+  const direction = copyOf(emStep);
+  const parts = zeros(MEMORY);
   for (let i = secants.length - 1; i >= 0; i--) {
-    parts[i] = dot(secants[i].step, rest) / secants[i].curvature;
-    addTo(rest, secants[i].gradientFall, -parts[i]);
-    addTo(direction, secants[i].emStepFall, -parts[i]);
+    const { step, gradientFall, emStepFall, curvature } = secants[i];
+    const part = dot(step, rest) / curvature;
+    for (let j = 0; j < rest.length; j++) {
+      rest[j] -= part * gradientFall[j];
+      direction[j] -= part * emStepFall[j];
+    }
+    parts[i] = part;
   }
   for (let i = 0; i < secants.length; i++) {
     addTo(direction, secants[i].step, parts[i] - dot(secants[i].gradientFall, direction) / secants[i].curvature);

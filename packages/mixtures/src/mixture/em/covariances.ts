@@ -30,7 +30,7 @@ export interface Effort {
 }
 
 /** Enough to tell good starts from bad, to bring a log likelihood within 1e-4, and to converge. */
-export const BRIEF: Effort = { sweeps: 2, tolerance: 1e-3 };
+export const BRIEF: Effort = { sweeps: 3, tolerance: 1e-3 };
 export const FAIR: Effort = { sweeps: 20, tolerance: 1e-6 };
 export const THOROUGH: Effort = { sweeps: 500, tolerance: 1e-12 };
 

@@ -1,4 +1,3 @@
-import { writePrecision } from "./blocks.js";
 import { recentre } from "./expectation.js";
 import { isDiagonal } from "./models.js";
 import { zeros } from "./pool.js";
@@ -16,6 +15,7 @@ export class Moments {
   readonly stride: number;
   readonly length: number;
   private readonly d: number;
+  private readonly isDiagonal: boolean;
 
   constructor(
     private readonly problem: Problem,
@@ -25,63 +25,62 @@ export class Moments {
     const pairs: [number, number][] = [];
     for (let a = 0; a < d; a++) for (let b = isDiagonal(problem.model) ? a : 0; b <= a; b++) pairs.push([a, b]);
     this.d = d;
+    this.isDiagonal = isDiagonal(problem.model);
     this.pairs = pairs;
     this.stride = 1 + d + pairs.length;
     this.length = this.stride * problem.componentCount + (problem.logSides ? 1 : 0);
   }
 
   pack({ sizes, means, scatters }: Statistics): Float64Array {
-    const { d, centres, pairs } = this;
+    const { d, centres, isDiagonal } = this;
     const packed = zeros(this.length);
-    for (let k = 0, at = 0; k < sizes.length; k++) {
-      packed[at++] = sizes[k];
-      if (k === this.problem.componentCount || sizes[k] === 0) {
-        at += this.stride - 1;
-        continue;
-      }
-      for (let a = k * d; a < (k + 1) * d; a++) packed[at++] = sizes[k] * (means[a] - centres[a]);
-      for (let p = 0; p < pairs.length; p++) {
-        const a = k * d + pairs[p][0];
-        const b = k * d + pairs[p][1];
-        packed[at++] = scatters[a * d + pairs[p][1]] + sizes[k] * (means[a] - centres[a]) * (means[b] - centres[b]);
+    for (let k = 0; k < sizes.length; k++) {
+      const size = sizes[k];
+      const first = k * this.stride + 1;
+      packed[first - 1] = size;
+      if (k === this.problem.componentCount || size === 0) continue;
+      for (let a = 0, at = first + d; a < d; a++) {
+        const shift = means[k * d + a] - centres[k * d + a];
+        packed[first + a] = size * shift;
+        for (let b = isDiagonal ? a : 0; b <= a; b++) packed[at++] = scatters[(k * d + a) * d + b] + shift * packed[first + b];
       }
     }
     return packed;
   }
 
   unpack(packed: Float64Array): Statistics {
-    const { d, problem, pairs } = this;
+    const { d, problem, isDiagonal } = this;
     const sums = emptyStatistics(problem, problem.componentCount);
     for (let k = 0, at = 0; k < sums.sizes.length; k++) {
       sums.sizes[k] = packed[at++];
       if (k === problem.componentCount) break;
       for (let a = 0; a < d; a++) sums.means[k * d + a] = packed[at++];
-      for (let p = 0; p < pairs.length; p++) sums.scatters[(k * d + pairs[p][0]) * d + pairs[p][1]] = packed[at++];
+      for (let a = 0; a < d; a++) for (let b = isDiagonal ? a : 0; b <= a; b++) sums.scatters[(k * d + a) * d + b] = packed[at++];
     }
-    recentre(sums, this.centres, d, isDiagonal(problem.model));
+    recentre(sums, this.centres, d, isDiagonal);
     return sums;
   }
 
   /** The coefficients of log(π φ(x)) as a polynomial in x − centre, less the constant that all components share. */
   natural({ weights, means, whiteners, logDeterminants }: Parameters): Float64Array {
-    const { d, centres, pairs } = this;
+    const { d, centres, isDiagonal } = this;
     const natural = zeros(this.length);
-    const precision = zeros(d * d);
     for (let k = 0, at = 0; k < weights.length; k++, at += this.stride) {
       natural[at] = Math.log(weights[k]);
       if (k === this.problem.componentCount) break;
-      writePrecision(whiteners, k * d * d, d, precision);
       natural[at] -= logDeterminants[k] / 2;
-      for (let a = 0; a < d; a++) {
-        let slope = 0;
-        for (let b = 0; b < d; b++) slope += precision[a * d + b] * (means[k * d + b] - centres[k * d + b]);
-        natural[at + 1 + a] = slope;
-        natural[at] -= (slope * (means[k * d + a] - centres[k * d + a])) / 2;
-      }
-      for (let p = 0; p < pairs.length; p++) {
-        const a = pairs[p][0];
-        const b = pairs[p][1];
-        natural[at + 1 + d + p] = -precision[a * d + b] / (a === b ? 2 : 1);
+      // Each row u of the whitener adds −(u·(x − centre) − u·(mean − centre))²/2.
+      for (let i = 0, row = k * d * d; i < d; i++, row += d) {
+        const first = isDiagonal ? i : 0;
+        let white = 0;
+        for (let a = first; a <= i; a++) white += whiteners[row + a] * (means[k * d + a] - centres[k * d + a]);
+        natural[at] -= (white * white) / 2;
+        for (let a = first, pair = at + 1 + d + first; a <= i; a++) {
+          const entry = whiteners[row + a];
+          natural[at + 1 + a] += white * entry;
+          for (let b = first; b < a; b++) natural[pair++] -= entry * whiteners[row + b];
+          natural[pair++] -= (entry * entry) / 2;
+        }
       }
     }
     return natural;

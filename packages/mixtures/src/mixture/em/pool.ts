@@ -12,14 +12,16 @@ let isOpen = false;
 /** An array of zeros. Inside `withPool` it lasts only until that ends. */
 export function zeros(length: number): Float64Array {
   const array = borrow(length);
-  for (let i = 0; i < length; i++) array[i] = 0;
+  if (length > 48) array.fill(0);
+  else for (let i = 0; i < length; i++) array[i] = 0;
   return array;
 }
 
 /** A copy of an array, which lasts as long as `zeros` would. */
 export function copyOf(values: Float64Array): Float64Array {
   const copy = borrow(values.length);
-  for (let i = 0; i < values.length; i++) copy[i] = values[i];
+  if (values.length > 16) copy.set(values);
+  else for (let i = 0; i < values.length; i++) copy[i] = values[i];
   return copy;
 }
 
