@@ -126,7 +126,15 @@ function addTo(index: i32, pair: v128): void {
 }
 
 /** Adds the batch to a class's size and, in `d` dimensions, to its first moments and the lower half of its second. */
-export function accumulate(shares: i32, size: i32, firsts: i32, seconds: i32, length: i32, d: i32, isDiagonal: bool): void {
+export function accumulate(
+  shares: i32,
+  size: i32,
+  firsts: i32,
+  seconds: i32,
+  length: i32,
+  d: i32,
+  isDiagonal: bool,
+): void {
   let s0 = twice(0);
   let s1 = s0;
   for (let i = 0; i < length; i += 4) {

@@ -1,4 +1,4 @@
-import { cholesky, choleskySolve, dot, sum } from "@x/core";
+import { cholesky, choleskySolve, dot, largestMagnitude, sum } from "@x/core";
 import { addDerivatives, type KernelGroup, toGroups } from "./filter.js";
 import type { Normals } from "./normals.js";
 
@@ -40,7 +40,7 @@ export function descend(start: Normals, groups: readonly KernelGroup[]): Descent
   let [damping, radius, iterations, converged] = [Math.abs(here.value), FIRST_RADIUS, 0, false];
   for (let earlier = Infinity; iterations < MOST_ITERATIONS; iterations++) {
     const { value, gradient, hessian } = holdAtBounds(here, mixture.sds, least, most);
-    converged = largest(gradient) <= TOLERANCE * Math.abs(value);
+    converged = largestMagnitude(gradient) <= TOLERANCE * Math.abs(value);
     if (iterations % STALL === 0) {
       // Components that pile onto one spike can be rearranged for ever without changing the curve.
       converged ||= earlier - value <= TOLERANCE * Math.abs(value);
@@ -48,7 +48,7 @@ export function descend(start: Normals, groups: readonly KernelGroup[]): Descent
     }
     if (converged) break;
     let step = dampedStep(hessian, gradient, damping);
-    while (!(step && largest(step) <= radius) && damping < Infinity) {
+    while (!(step && largestMagnitude(step) <= radius) && damping < Infinity) {
       damping *= 2;
       step = dampedStep(hessian, gradient, damping);
     }
@@ -91,10 +91,6 @@ function dampedStep(hessian: Float64Array, gradient: Float64Array, damping: numb
   for (let i = 0; i < damped.length; i += gradient.length + 1) damped[i] += damping;
   const factor = cholesky(damped, 0, damped);
   return factor ? choleskySolve(factor, gradient).map((entry) => -entry) : undefined;
-}
-
-function largest(values: Float64Array): number {
-  return values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 }
 
 /**

@@ -31,6 +31,8 @@ test.each([
   points.fill(1e100, 0, 20 * d);
   const weights = Array.from({ length: n }, () => random.uniform() / n);
   const sums = new GaussianSums(points, d, weights);
+  const targets = points.slice(0, 200 * d).map((z) => z + 3 * random.normal());
+  expect(sums.atEach(targets)).toBeNear([...withoutSimd(() => sums.atEach(targets))], 0, 1e-12);
   for (let i = 0; i < 200; i += 7) {
     const target = points.slice(i * d, (i + 1) * d).map((z) => z + random.normal());
     const expected = bruteForce(points, weights, target);

@@ -1,7 +1,7 @@
 import { CellIndex } from "./cell-index.js";
 
 // Close to 0.4, but a binary fraction, so that a point's offset from a node is exact far from the origin too.
-const STEP = 13 / 32;
+export const STEP = 13 / 32;
 const REACH = 13;
 const WINDOW = 2 * REACH + 1;
 const TILE = 32;
@@ -11,6 +11,11 @@ export const TILE_SIDE = TILE * STEP;
 const RINGS = /* @__PURE__ */ Float64Array.from({ length: REACH + 1 }, (_, k) => Math.exp(-((k * STEP) ** 2)));
 // Nodes of the window whose weight is under e^(−30.5) are skipped: about half of them in three dimensions.
 const RADIUS_SQUARED = 30.5 / STEP ** 2;
+
+/** The constant of the trapezoidal rule. */
+export function latticeFactor(dimension: number): number {
+  return (STEP * Math.sqrt(2 / Math.PI)) ** dimension;
+}
 
 /** The 27 nodes nearest to a point along one axis, and their weights exp(−(node − z)²). */
 class Axis {
@@ -68,7 +73,7 @@ export class Lattice {
     this.index = new CellIndex(3);
     this.axes = [3, 2, 1].map((needed) => new Axis(dimension >= needed ? WINDOW : 1));
     this.empty = new Float64Array(TILE ** dimension);
-    this.factor = (STEP * Math.sqrt(2 / Math.PI)) ** dimension;
+    this.factor = latticeFactor(dimension);
     const gap = (axis: number, k: number): number =>
       this.axes[axis].length === 1 ? 0 : Math.max(0, Math.abs(k - REACH) - 0.5);
     for (let line = 0; line < this.halves.length; line++) {

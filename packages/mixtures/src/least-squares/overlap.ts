@@ -1,3 +1,4 @@
+import { gaussSimd } from "../compiled/gauss.js";
 import { DECAY_LIMIT, decay } from "../lattice/decay.js";
 import type { Points } from "./points.js";
 import { Skyline } from "./skyline.js";
@@ -11,7 +12,7 @@ export interface Bell {
 /** The normal curve of variance `variance`. */
 class NormalBell implements Bell {
   readonly reach: number;
-  private readonly rate: number;
+  readonly rate: number;
 
   constructor(variance: number) {
     this.reach = Math.sqrt(2 * variance * DECAY_LIMIT);
@@ -41,8 +42,59 @@ export const EXPONENTIAL_OVERLAP: Bell = {
 /** Σ_k weights[k] bell(target, centre k) at each target. The targets must be sorted. */
 export function sumBells(bell: Bell, centres: Points, weights: Float64Array, targets: Points): Float64Array {
   const sums = new Float64Array(targets.count);
+  if (bell instanceof NormalBell && sumBySimd(bell, centres, weights, targets, sums)) return sums;
   for (let k = 0; k < centres.count; k++) addBell(bell, centres, k, weights[k], targets, sums);
   return sums;
+}
+
+/** Targets cross to the kernel in runs that stay in the cache. */
+const RUN = 2048;
+
+function sumBySimd(
+  bell: NormalBell,
+  centres: Points,
+  weights: Float64Array,
+  targets: Points,
+  sums: Float64Array,
+): boolean {
+  const { values, dimension } = targets;
+  const stride = Math.min(RUN, targets.count) + 1;
+  const rows = stride * (dimension + 1);
+  const own = rows + stride * dimension;
+  const simd = targets.count < 16 ? null : gaussSimd(own + centres.values.length);
+  if (!simd) return false;
+  const { heap, functions } = simd;
+  heap.set(centres.values, own);
+  const starts = new Int32Array(centres.count);
+  const ends = new Int32Array(centres.count);
+  for (let k = 0; k < centres.count; k++) {
+    starts[k] = targets.countBelow(centres.values[k * dimension] - bell.reach);
+    ends[k] = targets.countBelow(centres.values[k * dimension] + bell.reach, true);
+  }
+  for (let first = 0; first < targets.count; first += RUN) {
+    const count = Math.min(RUN, targets.count - first);
+    heap.fill(0, 0, stride);
+    heap.set(values.subarray(first * dimension, (first + count) * dimension), dimension === 1 ? stride : rows);
+    if (dimension > 1) functions.toColumns(stride, stride, rows, count, dimension);
+    for (let k = 0; k < centres.count; k++) {
+      const from = Math.max(0, starts[k] - first);
+      const length = Math.min(count, ends[k] - first) - from;
+      if (length <= 0) continue;
+      functions.addCurve(
+        from,
+        stride + from,
+        stride,
+        length,
+        own + k * dimension,
+        dimension,
+        weights[k],
+        bell.rate,
+        DECAY_LIMIT,
+      );
+    }
+    sums.set(heap.subarray(0, count), first);
+  }
+  return true;
 }
 
 /** The solver's inner loop, so the first two coordinates are kept out of the loop over the others. */

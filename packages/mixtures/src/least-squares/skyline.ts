@@ -1,3 +1,5 @@
+import { cholesky } from "@x/core";
+
 /**
  * The lower triangle of a symmetric matrix, each row kept from its first entry that is not zero. Kernels sorted along
  * an axis overlap only their neighbours, and a Cholesky factor fills in nothing outside this outline (Jennings 1966).
@@ -23,6 +25,11 @@ export class Skyline {
    */
   factorise(leastPivot: number = 0): boolean {
     const { first, rows, values } = this;
+    // A dense factor is some five times as fast for each entry.
+    if (first.length >= 48 && factorCost(first) > first.length ** 3 / 18) {
+      if (this.factoriseDense(leastPivot)) return true;
+      if (leastPivot === 0) return false;
+    }
     for (let i = 0; i < first.length; i++) {
       const row = rows[i];
       for (let j = first[i]; j < i; j++) {
@@ -33,6 +40,20 @@ export class Skyline {
       if (!(square > 0)) return false;
       values[row + i] = Math.sqrt(square);
     }
+    return true;
+  }
+
+  /** Changes nothing, and is false, unless every squared pivot passes `leastPivot`. */
+  private factoriseDense(leastPivot: number): boolean {
+    const { first, rows, values } = this;
+    const order = first.length;
+    const dense = new Float64Array(order * order);
+    for (let i = 0; i < order; i++)
+      dense.set(values.subarray(rows[i] + first[i], rows[i] + i + 1), i * order + first[i]);
+    if (!cholesky(dense, 0, dense)) return false;
+    for (let i = 0; i < order; i++) if (dense[i * order + i] ** 2 < leastPivot) return false;
+    for (let i = 0; i < order; i++)
+      values.set(dense.subarray(i * order + first[i], i * order + i + 1), rows[i] + first[i]);
     return true;
   }
 

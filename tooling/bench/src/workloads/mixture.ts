@@ -1,5 +1,5 @@
 import type { RandomStream } from "@x/core";
-import { fitMixture } from "@x/mixtures";
+import { fitMixture, type MixtureResult } from "@x/mixtures";
 import { type Data, generate, type Workload } from "../workload.js";
 
 /** Overlapping groups of unequal size, each with its own centre and correlations. */
@@ -24,11 +24,27 @@ const FIVE = [...FOUR, "x5"];
 /** The peers use one start and stop early, so our BIC must be no higher. */
 const isNoWorse = ([ours]: number[], [theirs]: number[]): boolean => ours <= theirs + 0.01;
 
+/** The default search on a small sample. Ours tries some thirty starts for each candidate, and mclust one. */
+function allModels(n: number, columns: readonly string[]): Workload {
+  return {
+    name: `density mixture: ${n} x ${columns.length}, 14 models, 1-9`,
+    data: (random) => groups(random, n, columns, 3),
+    prepare: (data) => () => [fitMixture(data, { columns, intervals: "none" }).bic],
+    peer: {
+      name: "mclust Mclust, one start",
+      language: "R",
+      packages: ["mclust"],
+      code: `answer <- -Mclust(cbind(${columns.join()}), verbose = FALSE)$bic`,
+    },
+    agreement: isNoWorse,
+  };
+}
+
 export default [
   {
     name: "density mixture: 20,000 values, E and V, 1-9",
-    data: (random) => ({
-      x: generate(20_000, () => (random.uniform() < 0.75 ? random.normal() : 1.5 + random.normal() / 3)),
+    data: (random, scale) => ({
+      x: generate(20_000 * scale, () => (random.uniform() < 0.75 ? random.normal() : 1.5 + random.normal() / 3)),
     }),
     prepare:
       ({ x }) =>
@@ -41,7 +57,11 @@ export default [
     },
     agreement: isNoWorse,
     target: 2.6,
+    file: { command: ["density", "mixture"], answer: ({ bic }: MixtureResult) => [bic] },
+    growth: { of: "values", time: 12, memory: 10 },
   },
+  allModels(150, FOUR),
+  allModels(300, FOUR.slice(0, 2)),
   {
     name: "density mixture: 6,809 x 4, VVV, 1-9",
     data: (random) => groups(random, 6809, FOUR, 8),

@@ -200,7 +200,12 @@ export function turnBlock(
  * The falling eigenvalues of each block by Jacobi's method, which keeps small ones accurate and gains from a good
  * guess. `axes` holds the guess, and is left holding the eigenvectors as rows.
  */
-export function diagonalise(blocks: Float64Array, axes: Float64Array, d: number, tolerance: number = 1e-12): Float64Array {
+export function diagonalise(
+  blocks: Float64Array,
+  axes: Float64Array,
+  d: number,
+  tolerance: number = 1e-12,
+): Float64Array {
   const least = (tolerance / 10) ** 2;
   const turned = inAxes(blocks, axes, d);
   for (let at = 0; at < turned.length; at += d * d) {

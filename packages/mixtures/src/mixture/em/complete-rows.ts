@@ -36,7 +36,18 @@ export function addCompleteRows(
     heap.set(isAll ? weights : weights.subarray(first, first + count), rows);
     heap.set(isAll ? values : values.subarray(first * d, (first + count) * d), rows + run);
     const shape = Number(isDiagonal);
-    functions.addRows(rows + run, rows, count, d, parameters, results, means.length / d, classCount, shape, -DECAY_LIMIT);
+    functions.addRows(
+      rows + run,
+      rows,
+      count,
+      d,
+      parameters,
+      results,
+      means.length / d,
+      classCount,
+      shape,
+      -DECAY_LIMIT,
+    );
   }
   addFrom(heap, addFrom(heap, addFrom(heap, addFrom(heap, results, totals), sums.sizes), sums.means), sums.scatters);
   return true;

@@ -86,7 +86,12 @@ function logPeak({ weights, logDeterminants }: Parameters, k: number, d: number)
   return Math.log(weights[k]) - (logDeterminants[k] + d * LOG_TWO_PI) / 2;
 }
 
-function scoreDiagonal({ problem, parameters, logPeaks, shares, residuals }: Pass, k: number, from: number, count: number): void {
+function scoreDiagonal(
+  { problem, parameters, logPeaks, shares, residuals }: Pass,
+  k: number,
+  from: number,
+  count: number,
+): void {
   const { values, dimension: d } = problem.points;
   const peak = logPeaks[k];
   const out = k * BATCH;
@@ -103,7 +108,12 @@ function scoreDiagonal({ problem, parameters, logPeaks, shares, residuals }: Pas
 }
 
 /** Four rows at a time share each load of the whitener. Past `count` it works on stale values, which nothing reads. */
-function scoreFull({ problem, parameters, logPeaks, shares, residuals }: Pass, k: number, from: number, count: number): void {
+function scoreFull(
+  { problem, parameters, logPeaks, shares, residuals }: Pass,
+  k: number,
+  from: number,
+  count: number,
+): void {
   const { values, dimension: d } = problem.points;
   const { means, whiteners } = parameters;
   for (let a = 0; a < d; a++) {

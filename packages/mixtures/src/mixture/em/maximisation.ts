@@ -10,7 +10,12 @@ const LEAST_EIGENVALUE = 1e-10;
 const LEAST_WEIGHT = 1e-13;
 
 /** Parameters with their factors, or `collapsed` if a covariance is singular. */
-export function toParameters(weights: Float64Array, means: Float64Array, fitted: Covariances, areDiagonal: boolean = false): Parameters | Failure {
+export function toParameters(
+  weights: Float64Array,
+  means: Float64Array,
+  fitted: Covariances,
+  areDiagonal: boolean = false,
+): Parameters | Failure {
   const { covariances, axes } = fitted;
   const d = covariances.length / means.length;
   const whiteners = copyOf(covariances);
@@ -43,7 +48,8 @@ export function maximise(
   const normalSizes = problem.logSides ? sizes.slice(0, componentCount) : sizes;
   const fitted = fitCovariances(model, scatters, normalSizes, d, effort, previous);
   const parameters = toParameters(weights, means, fitted, isDiagonal(model));
-  if (!survives(parameters) || spreadBound(parameters.whiteners, yardstick, d) * LEAST_EIGENVALUE < 1) return parameters;
+  if (!survives(parameters) || spreadBound(parameters.whiteners, yardstick, d) * LEAST_EIGENVALUE < 1)
+    return parameters;
   return allExceed(fitted.covariances, yardstick, LEAST_EIGENVALUE, d) ? parameters : "collapsed";
 }
 

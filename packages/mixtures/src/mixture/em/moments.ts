@@ -42,7 +42,8 @@ export class Moments {
       for (let a = 0, at = first + d; a < d; a++) {
         const shift = means[k * d + a] - centres[k * d + a];
         packed[first + a] = size * shift;
-        for (let b = isDiagonal ? a : 0; b <= a; b++) packed[at++] = scatters[(k * d + a) * d + b] + shift * packed[first + b];
+        for (let b = isDiagonal ? a : 0; b <= a; b++)
+          packed[at++] = scatters[(k * d + a) * d + b] + shift * packed[first + b];
       }
     }
     return packed;
@@ -55,7 +56,8 @@ export class Moments {
       sums.sizes[k] = packed[at++];
       if (k === problem.componentCount) break;
       for (let a = 0; a < d; a++) sums.means[k * d + a] = packed[at++];
-      for (let a = 0; a < d; a++) for (let b = isDiagonal ? a : 0; b <= a; b++) sums.scatters[(k * d + a) * d + b] = packed[at++];
+      for (let a = 0; a < d; a++)
+        for (let b = isDiagonal ? a : 0; b <= a; b++) sums.scatters[(k * d + a) * d + b] = packed[at++];
     }
     recentre(sums, this.centres, d, isDiagonal);
     return sums;
