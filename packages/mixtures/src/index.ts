@@ -44,7 +44,7 @@ export type { CovarianceModel } from "./mixture/em/models.js";
 export type { MixtureOptions } from "./mixture/input.js";
 export { fitMixture, type MixtureCandidate, type MixtureResult } from "./mixture/mixture.js";
 export type { MixtureCriterion } from "./mixture/search/search.js";
-export type { ProjectedDensity } from "./projection/describe.js";
+export type { ProjectPilotResult } from "./projection/describe.js";
 export { type Pilot, type ProjectPilotOptions, projectPilot } from "./projection/own-pilot.js";
 export type { PilotKind } from "./projection/pilots.js";
 export { fitProjection, type ProjectionOptions, type ProjectionResult } from "./projection/projection.js";

@@ -54,7 +54,7 @@ export interface AkmResult extends DensityResult {
   readonly effectiveN: number;
   readonly estimator: "mixture" | "kernel";
   /** `null` where a `filter` was given. */
-  readonly stoppingRule: Rule["name"] | null;
+  readonly stoppingRule: "gain" | "threshold" | "bootstrap" | "fixed" | null;
   /** By rising mean. Their number is a measure of complexity, and no estimate of the number of subpopulations. */
   readonly components: readonly NormalComponent[];
   /** The unit-free h: a component's kernels have h times its sd. */

@@ -44,7 +44,7 @@ const BUILT_IN = new Map<string, BuiltIn>([
           ...options,
           components: 1,
           covarianceModel: dimension > 1 ? "VVV" : "V",
-          intervals: "none",
+          interval: "none",
         }),
       flags: [],
     },
@@ -53,7 +53,7 @@ const BUILT_IN = new Map<string, BuiltIn>([
   [
     "mixture",
     {
-      fit: (data, options: object) => fitMixture(data, { ...options, intervals: "none" }),
+      fit: (data, options: object) => fitMixture(data, { ...options, interval: "none" }),
       flags: ["components", "covariance-model", "criterion", "noise", "prior", "seed"],
     },
   ],

@@ -17,7 +17,7 @@ export function mixtureOf<C extends Component>(
     count: counts,
     components,
     covarianceModel: dimension === 1 ? "V" : "VVV",
-    intervals: "none",
+    interval: "none",
     grid: 0,
     seed,
   });

@@ -100,7 +100,7 @@ describe("the certificate holds by direct sums", () => {
     const mesh = Array.from({ length: 30 }, (_, k) => [1.6 - 0.15 + (k * (3.5 + 0.3)) / 29]);
     const onMesh = fitLsmde(rows, { bandwidth: 0.2, mesh: 30 });
     expectOptimal(onMesh, directly(onMesh, rows, mesh));
-    expect(fitLsmde(rows, { bandwidth: 0.2, centres: mesh.toReversed() }).objective).toBeNear(onMesh.objective, 1e-9);
+    expect(fitLsmde(rows, { bandwidth: 0.2, centers: mesh.toReversed() }).objective).toBeNear(onMesh.objective, 1e-9);
   });
 });
 
@@ -244,7 +244,7 @@ test.each([
   [iris, { mesh: 40 }, /mesh.*million/],
   [eruptions, { constraint: "sum" }, /mesh/],
   [eruptions, { bandwidth: 1, mesh: 40, constraint: "none" }, /mesh.*condition/],
-  [faithful, { centres: [1, 2] }, /centres/],
+  [faithful, { centers: [1, 2] }, /centers/],
 ])("refuses bad input %#", (data, options, message) => {
   expect(() => fitLsmde(data, options)).toThrow(message);
 });

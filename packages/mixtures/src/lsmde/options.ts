@@ -16,7 +16,7 @@ export interface LsmdeOptions extends SampleOptions, DensityOptions, WorkOptions
   /** Put the centres on a mesh with this many points an axis. By default they are on the distinct rows. */
   readonly mesh?: number;
   /** Put the centres on these numbers, or rows of numbers. For exponentials they are the means. */
-  readonly centres?: ArrayLike<number> | readonly ArrayLike<number>[];
+  readonly centers?: ArrayLike<number> | readonly ArrayLike<number>[];
   /** `"simplex"` (the default) makes a density. On a mesh, `"sum"` allows negative weights, and `"none"` any total. */
   readonly constraint?: "simplex" | "sum" | "none";
   /** Further bandwidths to fit at, each for every column. */
@@ -31,7 +31,7 @@ export const LSMDE_OPTIONS = [
   "bandwidth",
   "kernel",
   "mesh",
-  "centres",
+  "centers",
   "constraint",
   "bandwidthPath",
   "refine",
@@ -46,7 +46,7 @@ export interface Settings extends Layout {
 }
 
 export function checkSettings(options: LsmdeOptions, dimension: number): Settings {
-  const { bandwidth, bandwidthPath, mesh, centres } = options;
+  const { bandwidth, bandwidthPath, mesh, centers } = options;
   const kernel = checkChoice("kernel", options.kernel ?? "gaussian", ["gaussian", "exponential"] as const);
   const constraint = checkChoice("constraint", options.constraint ?? "simplex", ["simplex", "sum", "none"] as const);
   const refine = checkFlag("refine", options.refine);
@@ -56,7 +56,7 @@ export function checkSettings(options: LsmdeOptions, dimension: number): Setting
   }
   if (refine && !isExponential) refuse('`refine` needs `kernel` to be "exponential". Set that, or leave it out.');
   if (refine && constraint !== "simplex") refuse("`refine` cannot start from signed weights. Leave out `constraint`.");
-  if (mesh !== undefined && centres !== undefined) refuse("Give `mesh` or `centres`, not both.");
+  if (mesh !== undefined && centers !== undefined) refuse("Give `mesh` or `centers`, not both.");
   if (mesh === undefined && constraint !== "simplex") {
     refuse("Signed weights need a mesh. Give `mesh`, or leave out `constraint`.");
   }
@@ -65,17 +65,17 @@ export function checkSettings(options: LsmdeOptions, dimension: number): Setting
     constraint,
     refine,
     mesh: mesh === undefined ? undefined : checkMesh(mesh, dimension),
-    centres: centres === undefined ? undefined : checkCentres(centres, dimension, isExponential),
+    centres: centers === undefined ? undefined : checkCentres(centers, dimension, isExponential),
     path: bandwidthPath === undefined ? undefined : checkNumbers("bandwidthPath", bandwidthPath, { above: 0 }),
   };
 }
 
-function checkCentres(centres: unknown, dimension: number, arePositive: boolean): Points {
-  const rows = Array.from(isList(centres) ? centres : [centres], (row) =>
-    checkNumbers("centres", row, arePositive ? { above: 0 } : {}),
+function checkCentres(centers: unknown, dimension: number, arePositive: boolean): Points {
+  const rows = Array.from(isList(centers) ? centers : [centers], (row) =>
+    checkNumbers("centers", row, arePositive ? { above: 0 } : {}),
   );
   if (rows.length === 0 || rows.some((row) => row.length !== dimension)) {
-    refuse(`\`centres\` must list one or more ${dimension === 1 ? "numbers" : `rows of ${dimension} numbers`}.`);
+    refuse(`\`centers\` must list one or more ${dimension === 1 ? "numbers" : `rows of ${dimension} numbers`}.`);
   }
   return distinctRows(rows[0].map((_, j) => Float64Array.from(rows, (row) => row[j]))).points;
 }

@@ -34,7 +34,7 @@ export interface MixtureOptions extends SampleOptions, DensityOptions, Resamplin
   /** `conjugate` gives the posterior mode under a weak prior that keeps components from collapsing. */
   readonly prior?: "flat" | "conjugate";
   /** How to get standard errors and intervals. By default from the `information`, unless that would take long. */
-  readonly intervals?: "information" | "bootstrap" | "none";
+  readonly interval?: "information" | "bootstrap" | "none";
   readonly confidence?: number;
   /** Climb from these components alone, with no search. */
   readonly start?: readonly Component[];
@@ -44,7 +44,7 @@ export interface MixtureOptions extends SampleOptions, DensityOptions, Resamplin
 
 export const MIXTURE_OPTIONS = [
   ...["components", "covarianceModel", "criterion", "classify", "noise", "prior"],
-  ...["intervals", "confidence", "start", "labels"],
+  ...["interval", "confidence", "start", "labels"],
 ] as const;
 
 /** Checked options that need no look at the data. */
@@ -53,7 +53,7 @@ export interface Request {
   readonly classify: boolean;
   readonly hasNoise: boolean;
   readonly hasPrior: boolean;
-  readonly intervals: MixtureOptions["intervals"];
+  readonly interval: MixtureOptions["interval"];
   readonly confidence: number;
   readonly resamples?: number;
   readonly seed: number;
@@ -64,7 +64,7 @@ const MOST_COMPONENTS = 200;
 const MOST_SIMULATED = 1e7;
 
 export function checkRequest(options: MixtureOptions, sample: Sample): Request {
-  const { criterion = "bic", prior = "flat", intervals } = options;
+  const { criterion = "bic", prior = "flat", interval } = options;
   if (options.resamples !== undefined && sample.n > MOST_SIMULATED) {
     throw new XstatError("too-large", "`resamples` can simulate at most 10 million observations. Leave it out.");
   }
@@ -73,7 +73,7 @@ export function checkRequest(options: MixtureOptions, sample: Sample): Request {
     classify: checkFlag("classify", options.classify),
     hasNoise: checkFlag("noise", options.noise),
     hasPrior: checkChoice("prior", prior, ["flat", "conjugate"]) === "conjugate",
-    intervals: intervals === undefined ? undefined : checkChoice("intervals", intervals, INTERVALS),
+    interval: interval === undefined ? undefined : checkChoice("interval", interval, INTERVALS),
     confidence: checkConfidence(options.confidence),
     ...checkResampling(options),
   };

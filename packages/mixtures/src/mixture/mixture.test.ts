@@ -4,7 +4,7 @@ import { describe, expect, it } from "vitest";
 import { classifyByMixture, fitMixture, toDistribution } from "../index.js";
 import { faithful, iris, waiting } from "./fixtures/datasets.js";
 
-const QUICK = { intervals: "none", grid: 0 } as const;
+const QUICK = { interval: "none", grid: 0 } as const;
 const fit = (data, options = {}) => fitMixture<never>(data, { ...QUICK, ...options });
 const codes = ({ warnings }) => warnings.map(({ code }) => code);
 const field = ({ components }, name) => components.map((component) => component[name]);

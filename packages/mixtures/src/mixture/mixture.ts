@@ -73,7 +73,7 @@ export interface MixtureResult<C extends Component = Component> extends DensityR
   /** Terms such as `weight@1`, `mean@1` and `sd@1`, or `mean(x)@1`, `variance(x)@1` and `covariance(x,y)@1`. */
   readonly coefficients?: readonly Coefficient[];
   /** How the `coefficients` got their standard errors and intervals, and at what level. */
-  readonly intervals?: "information" | "bootstrap";
+  readonly interval?: "information" | "bootstrap";
   readonly confidence?: number;
   /** With `resamples`: the bootstrap test of this many components against one more. */
   readonly tests?: { readonly likelihoodRatio: Test | null };
@@ -149,7 +149,7 @@ export function fitMixture<C extends Component = Component>(
     candidates,
     ...(coefficients && {
       coefficients,
-      intervals: request.intervals ?? "information",
+      interval: request.interval ?? "information",
       confidence: request.confidence,
     }),
     tests,

@@ -9,7 +9,7 @@ import type { FreeFit } from "./free-centres.js";
 import { evaluateEach, type SmoothedPilot } from "./smoothed.js";
 
 /** The result of `projectPilot`, and most of that of `fitProjection`. */
-export interface ProjectedDensity extends DensityResult {
+export interface ProjectPilotResult extends DensityResult {
   /** The sd of every component. */
   readonly bandwidth: PerColumn;
   readonly components: readonly KernelComponent[];
@@ -30,7 +30,7 @@ export function describeFit(
   frame: Frame,
   names: readonly string[] | undefined,
   options: DensityOptions,
-): Omit<ProjectedDensity, "method" | "n"> {
+): Omit<ProjectPilotResult, "method" | "n"> {
   const { points, shares } = distinctRows(frame.outward(fit.centres).columns(), fit.weights);
   const warnings: Warning[] = notConverged(
     fit,

@@ -3,7 +3,7 @@ import { checkDensityOptions, DENSITY_OPTIONS, type DensityOptions } from "../di
 import { checkScales, type PerColumn } from "../least-squares/bandwidth.js";
 import { distinctRows, Frame, middleOf } from "../least-squares/rows.js";
 import { readSample, type SampleData } from "../sample/sample.js";
-import { describeFit, type ProjectedDensity } from "./describe.js";
+import { describeFit, type ProjectPilotResult } from "./describe.js";
 import { projectFreely } from "./free-centres.js";
 import type { SmoothedPilot } from "./smoothed.js";
 import { thinToCubes } from "./starts.js";
@@ -18,7 +18,7 @@ export interface Pilot {
    * b(μ) = ∫φ(y − μ) pilot(y) dy, where φ is the normal density with the standard deviations `bandwidth`. It adds the
    * gradient of b in μ, and its whole Hessian by rows, to arrays that come filled with zeros.
    */
-  smoothed(centre: Float64Array, bandwidth: readonly number[], gradient: Float64Array, hessian: Float64Array): number;
+  smoothed(center: Float64Array, bandwidth: readonly number[], gradient: Float64Array, hessian: Float64Array): number;
 }
 
 /** The options of `projectPilot`. */
@@ -35,8 +35,8 @@ export interface ProjectPilotOptions extends DensityOptions, Pick<WorkOptions, "
  * const pointAtThree = {
  *   n: 1,
  *   startPoints: [2.5],
- *   smoothed([centre], [h], gradient, hessian) {
- *     const z = (3 - centre) / h;
+ *   smoothed([center], [h], gradient, hessian) {
+ *     const z = (3 - center) / h;
  *     const value = Math.exp(-(z * z) / 2) / (h * Math.sqrt(2 * Math.PI));
  *     gradient[0] = (value * z) / h;
  *     hessian[0] = (value * (z * z - 1)) / (h * h);
@@ -45,7 +45,7 @@ export interface ProjectPilotOptions extends DensityOptions, Pick<WorkOptions, "
  * };
  * Number(projectPilot(pointAtThree, { bandwidth: 2 }).components[0].mean.toFixed(4)); // => 3
  */
-export function projectPilot(pilot: Pilot, options: ProjectPilotOptions): ProjectedDensity {
+export function projectPilot(pilot: Pilot, options: ProjectPilotOptions): ProjectPilotResult {
   if (typeof pilot?.smoothed !== "function" || pilot.startPoints === undefined) {
     throw new XstatError("invalid-data", "A pilot must be an object with `n`, `startPoints` and `smoothed`.");
   }

@@ -11,7 +11,7 @@ import { NORMAL_OVERLAP } from "../least-squares/overlap.js";
 import { thinEvenly } from "../least-squares/points.js";
 import { distinctRows, Frame, middleOf } from "../least-squares/rows.js";
 import { readSample, SAMPLE_OPTIONS, type SampleData, type SampleOptions } from "../sample/sample.js";
-import { describeFit, type ProjectedDensity, pilotOverGrid } from "./describe.js";
+import { describeFit, type ProjectPilotResult, pilotOverGrid } from "./describe.js";
 import { projectFreely } from "./free-centres.js";
 import { type PilotKind, type PilotOptions, PilotPlan } from "./pilots.js";
 import { evaluateEach } from "./smoothed.js";
@@ -24,7 +24,7 @@ export interface ProjectionOptions extends SampleOptions, PilotOptions, DensityO
 }
 
 /** The result of `fitProjection`. */
-export interface ProjectionResult extends ProjectedDensity {
+export interface ProjectionResult extends ProjectPilotResult {
   readonly pilot: {
     readonly kind: PilotKind;
     readonly width: PerColumn | null;

@@ -29,7 +29,7 @@ function allModels(n: number, columns: readonly string[]): Workload {
   return {
     name: `density mixture: ${n} x ${columns.length}, 14 models, 1-9`,
     data: (random) => groups(random, n, columns, 3),
-    prepare: (data) => () => [fitMixture(data, { columns, intervals: "none" }).bic],
+    prepare: (data) => () => [fitMixture(data, { columns, interval: "none" }).bic],
     peer: {
       name: "mclust Mclust, one start",
       language: "R",
@@ -65,7 +65,7 @@ export default [
   {
     name: "density mixture: 6,809 x 4, VVV, 1-9",
     data: (random) => groups(random, 6809, FOUR, 8),
-    prepare: (data) => () => [fitMixture(data, { columns: FOUR, covarianceModel: "VVV", intervals: "none" }).bic],
+    prepare: (data) => () => [fitMixture(data, { columns: FOUR, covarianceModel: "VVV", interval: "none" }).bic],
     peer: {
       name: "mclust Mclust",
       language: "R",
@@ -78,7 +78,7 @@ export default [
     name: "density mixture: 100,000 x 5, VVV, 5 components",
     data: (random) => groups(random, 100_000, FIVE, 5),
     prepare: (data) => () => [
-      fitMixture(data, { columns: FIVE, components: 5, covarianceModel: "VVV", intervals: "none" }).bic,
+      fitMixture(data, { columns: FIVE, components: 5, covarianceModel: "VVV", interval: "none" }).bic,
     ],
     peer: {
       name: "scikit-learn GaussianMixture, one start",

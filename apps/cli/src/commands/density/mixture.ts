@@ -40,7 +40,7 @@ export default defineCommand<MixtureOptions, MixtureResult>({
     prior: wordFlag("flat (default), or conjugate to keep small components from collapsing"),
     labels: columnFlag("a column of known classes, empty where the class is unknown", "labels"),
     ...CLASS_FLAGS,
-    intervals: wordFlag("standard errors from the information (default), the bootstrap, or none"),
+    interval: wordFlag("standard errors from the information (default), the bootstrap, or none"),
     confidence: FLAGS.confidence,
     resamples: numberFlag("test against one more component with this many samples; also sets the bootstrap's", "B"),
     ...DENSITY_FLAGS,
@@ -148,11 +148,11 @@ function candidatesTable(fit: MixtureResult): Block {
   };
 }
 
-function coefficientsBlock({ coefficients, confidence = 0.95, intervals, candidates }: MixtureResult): Block {
+function coefficientsBlock({ coefficients, confidence = 0.95, interval, candidates }: MixtureResult): Block {
   if (!coefficients) return undefined;
   const isLong = coefficients.length > MOST_COEFFICIENTS;
   const notes = [
-    `From the ${intervals === "bootstrap" ? "bootstrap" : "observed information"}${candidates.length > 1 ? ", as if the model had been chosen in advance" : ""}.`,
+    `From the ${interval === "bootstrap" ? "bootstrap" : "observed information"}${candidates.length > 1 ? ", as if the model had been chosen in advance" : ""}.`,
     isLong && "The JSON result also has those of the spreads.",
   ];
   const shown = coefficients.filter(({ term }) => !isLong || /^(weight|mean)/.test(term));

@@ -38,7 +38,7 @@ describe("standard errors", () => {
   });
 
   it("are near those of the bootstrap", () => {
-    const result = fitMixture(waiting, { ...TWO, intervals: "bootstrap" });
+    const result = fitMixture(waiting, { ...TWO, interval: "bootstrap" });
     expect(errors(result)).toBeNear(errors(fitMixture(waiting, TWO)), 0.2);
     for (const { lower, estimate, upper } of result.coefficients)
       expect(lower < estimate && estimate < upper).toBe(true);

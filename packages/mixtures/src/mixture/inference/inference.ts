@@ -27,26 +27,26 @@ const UNASKED_COST = 1e9;
 /** Standard errors and intervals for the parameters, by the method asked for. */
 export function estimateCoefficients(
   chosen: Chosen,
-  { intervals, confidence, resamples = DEFAULT_RESAMPLES, seed }: Request,
+  { interval, confidence, resamples = DEFAULT_RESAMPLES, seed }: Request,
   work: WorkOptions,
 ): { coefficients?: Coefficient[]; warnings: Warning[] } {
   const { problem, fit, prepared, sample } = chosen;
   const { frame } = prepared;
-  if (intervals === "none") return { warnings: [] };
-  if (intervals === undefined && informationCost(problem, fit) > UNASKED_COST) {
+  if (interval === "none") return { warnings: [] };
+  if (interval === undefined && informationCost(problem, fit) > UNASKED_COST) {
     const message =
-      "Standard errors are left out, as they would take a while. For them, set `intervals` to information.";
+      "Standard errors are left out, as they would take a while. For them, set `interval` to information.";
     return { warnings: [{ code: "too-large", message }] };
   }
   const terms = listTerms(problem, frame, reportedOrder(fit.parameters, frame), sample.names);
   const weighted = weightedRows(chosen);
-  if (intervals === "bootstrap") {
+  if (interval === "bootstrap") {
     return bootstrapCoefficients(problem, fit, terms, frame, weighted, { ...work, resamples, seed, confidence });
   }
   const variances = informationVariances(problem, fit, terms, weighted);
   const coefficients = terms.map((term, j) => waldInterval(term, fit.parameters, variances[j], frame, confidence));
   const message =
-    "Some standard errors could not be computed: the data do not tell all components apart, or one lies extremely far out. Fit fewer `components`, or set `intervals` to bootstrap.";
+    "Some standard errors could not be computed: the data do not tell all components apart, or one lies extremely far out. Fit fewer `components`, or set `interval` to bootstrap.";
   const isLacking = coefficients.some(({ term, standardError }) => standardError === null && term !== "weight@noise");
   return { coefficients, warnings: isLacking ? [{ code: "undefined-result", message }] : [] };
 }
