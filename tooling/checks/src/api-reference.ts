@@ -9,7 +9,8 @@ const names = (text: string): Set<string> => new Set(text.match(/(?<![.\w"])[A-Z
 
 /** The lines that import what an example calls. */
 function imports(example: string, all: ReadonlyMap<string, readonly Declaration[]>): string {
-  const called = new Set(example.match(/(?<![.\w])\w+(?=\()|\b[A-Z][A-Z_]+\b/g));
+  // A plain word such as `mean` may be the example's own variable, so it counts only where it is called.
+  const called = new Set(example.match(/(?<!\w|[^.]\.)(\w+(?=\()|[a-z]*[A-Z]\w+)/g));
   return [...all]
     .map(([library, declarations]) => {
       const values = declarations.filter(

@@ -36,17 +36,40 @@ const scratch = mkdtempSync(join(tmpdir(), "xstat-docs-"));
 afterAll(() => rmSync(scratch, { recursive: true }));
 const pages = [
   "README.md",
+  "apps/cli/README.md",
+  ...Object.keys(packages).map((name) => `packages/${name.split("/")[1]}/README.md`),
   ...readdirSync(join(ROOT, "docs"), { recursive: true })
     .filter((name) => name.endsWith(".md"))
     .map((name) => join("docs", name)),
 ];
 
+const blocks = (text, language) =>
+  Array.from(text.matchAll(new RegExp(`^\`{3}${language}\\n([\\s\\S]*?)^\`{3}`, "gm")), ([, code]) => code);
+
+/** Whether a link's file exists and has the heading, in the form that GitHub gives to anchors. */
+function leadsSomewhere(page, link) {
+  const [file, anchor] = link.split("#");
+  const path = join(ROOT, file ? join(dirname(page), file) : page);
+  if (!existsSync(path) || !anchor) return existsSync(path);
+  const headings = readFileSync(path, "utf8").match(/(?<=^#+ ).*/gm);
+  return headings.some(
+    (heading) =>
+      heading
+        .toLowerCase()
+        .replace(/[^\p{L}\d _-]/gu, "")
+        .replaceAll(" ", "-") === anchor,
+  );
+}
+
 test.each(pages)("the examples and links of %s work", (page) => {
   const text = readFileSync(join(ROOT, page), "utf8");
-  const links = Array.from(text.matchAll(/\]\((?!https?:|#)([^)#]+)/g), ([, path]) => path);
-  expect(links.filter((path) => !existsSync(join(ROOT, dirname(page), path)))).toEqual([]);
-  for (const [, code] of text.matchAll(/^```js\n([\s\S]*?)^```/gm)) runClaims(code, { packages, claim });
-  for (const [, words] of text.replaceAll("\\\n", "").matchAll(/^(?:xstat|npm start --) (.*example:.*)$/gm)) {
+  const links = new Set(text.replace(/^```[\s\S]*?^```|`[^`\n]*`/gm, "").match(/(?<=\]\()(?!https?:)[^)]+/g));
+  expect([...links].filter((link) => !leadsSomewhere(page, link))).toEqual([]);
+  for (const code of blocks(text, "js")) runClaims(code, { packages, claim });
+  // The only JSON that the docs show is a model file.
+  for (const code of blocks(text, "json")) expect(exported.toHmmModelFile(JSON.parse(code))).toEqual(JSON.parse(code));
+  const lines = blocks(text, "sh").join("").replaceAll("\\\n", "");
+  for (const [, words] of lines.matchAll(/^(?:xstat|npm start --) (.*)$/gm)) {
     const line = `"${process.execPath}" "${join(ROOT, "apps/cli/dist/xstat.js")}" ${words}`;
     const { status, stderr } = spawnSync(line, { shell: true, cwd: scratch, encoding: "utf8", maxBuffer: 1 << 28 });
     expect([words, status, stderr]).toEqual([words, 0, ""]);
