@@ -9,6 +9,8 @@ export const LIMITS = {
   rows: 500_000_000,
   levels: 5_000_000,
   gridCells: 5_000_000,
+  /** From A1 to the last row and column in use. */
+  sheetCells: 50_000_000,
   /** For formats that must be held whole. */
   wholeBytes: 500 * MEGABYTE,
   unpackedBytes: 65_536 * MEGABYTE,

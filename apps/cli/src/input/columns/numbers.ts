@@ -102,6 +102,10 @@ export class NumberSink implements Sink {
   }
 
   addText(text: string): void {
+    if (/^\d+$/.test(text)) {
+      this.addNumber(this.missingWords.has(text) ? Number.NaN : Number(text));
+      return;
+    }
     const index = this.length;
     const isMissing = text === "" || text === "NA" || isMissingNumber(text) || this.missingWords.has(text);
     const spelt = isMissing ? undefined : spellNumber(text);

@@ -64,6 +64,11 @@ export function isWord(text: string): boolean {
   return !isMissingNumber(text) && text !== "-" && !isNumberText(text);
 }
 
+/** Whether text has a run of `count` letters. The pattern for all scripts is slow to compile, so ASCII does without it. */
+export function hasLetters(text: string, count: number = 1): boolean {
+  return new RegExp(`${/^[ -~]*$/.test(text) ? "[A-Za-z]" : "\\p{L}"}{${count}}`, "u").test(text);
+}
+
 /** Whether a sample of a column's cells has numbers, and more of them than words. */
 export function looksNumeric(cells: readonly string[]): boolean {
   return cells.filter(isNumberText).length > cells.filter(isWord).length;

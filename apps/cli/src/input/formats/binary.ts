@@ -71,7 +71,7 @@ export function textEnd(bytes: Buffer, start: number, length: number): number {
 /** Adds a day, counted from `epoch` (an ISO date), as ISO text. */
 export function addDate(sink: Sink, days: number, epoch: string): void {
   const date = new Date(Date.parse(epoch) + Math.floor(days) * 86_400_000);
-  sink.addText(Number.isNaN(date.getTime()) ? "" : date.toISOString().slice(0, 10));
+  sink.addText(Number.isNaN(date.getTime()) ? "" : date.toISOString().replace(/^\+0*|T.*/g, ""));
 }
 
 export function checkSize(columns: number, rows: number = 0): void {

@@ -200,7 +200,11 @@ export async function open(bytes: Bytes, { encoding }: OpenRequest): Promise<She
     if (later && references.size > 0) {
       await reader.skipTo(later.strings);
       const strings = await readLongStrings(reader, text, dictionary, new Set([...references.values()].flat()));
-      for (const [{ sink }, keys] of references) for (const key of keys) sink.addText(strings.get(key) ?? "");
+      strings.set("0:0", "");
+      for (const [{ sink }, keys] of references) {
+        if (!keys.every((key) => strings.has(key))) throw reader.damaged("a long string is missing from it");
+        for (const key of keys) sink.addText(strings.get(key) as string);
+      }
     }
     const labels = await readValueLabels(reader, text, dictionary);
     for (const { index } of targets) valueLabels[index] = labels.get(tables[index]);

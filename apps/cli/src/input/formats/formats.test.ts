@@ -77,10 +77,10 @@ test("a workbook's sheet can be named, and its percentages are no counts", async
   await expect(read(fixture("book.xlsx"), KINDS, { sheet: "Date" })).rejects.toThrow(/Did you mean "Data"/);
 });
 
-describe.each([...STATA.slice(1, 4), ...SPSS, ...OTHERS])("%s", (name) => {
-  const bytes = fixture(name);
-
-  test("when truncated is refused, unless all its rows are there", async () => {
+test.each([...STATA.slice(1, 4), ...SPSS, ...OTHERS])(
+  "%s is refused when truncated, unless all its rows are there",
+  async (name) => {
+    const bytes = fixture(name);
     await fc.assert(
       fc.asyncProperty(fc.integer({ min: 1, max: bytes.length - 1 }), async (length) => {
         // A transport file has no count of rows, so a cut at the end of both a row and a card cannot be seen.
@@ -90,16 +90,18 @@ describe.each([...STATA.slice(1, 4), ...SPSS, ...OTHERS])("%s", (name) => {
       }),
       { numRuns: 30 },
     );
-  });
+  },
+);
 
-  test("when damaged gives rows or a refusal, never a crash", async () => {
-    await fc.assert(
-      fc.asyncProperty(fc.nat(bytes.length - 1), fc.nat(255), async (at, byte) => {
-        const outcome = await read(Buffer.from(bytes).fill(byte, at, at + 1), KINDS).catch((error) => error);
-        expect(outcome instanceof FileError || Array.isArray(outcome.weight), String(outcome.stack)).toBe(true);
-      }),
-    );
-  });
+// The formats that we parse ourselves meet harder damage in ../damage.test.ts.
+test.each(OTHERS.slice(2))("%s gives rows or a refusal when a byte is changed", async (name) => {
+  const bytes = fixture(name);
+  await fc.assert(
+    fc.asyncProperty(fc.nat(bytes.length - 1), fc.nat(255), async (at, byte) => {
+      const outcome = await read(Buffer.from(bytes).fill(byte, at, at + 1), KINDS).catch((error) => error);
+      expect(outcome instanceof FileError || Array.isArray(outcome.weight), String(outcome.stack)).toBe(true);
+    }),
+  );
 });
 
 describe("JSON", () => {

@@ -11,12 +11,20 @@ const SURVEYED = 10_000;
 const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
+/** Python writes NaN, which JSON lacks. */
+function withoutNaN(text: string): string {
+  let isQuoted = false;
+  return text.replace(/\\.|"|\bNaN\b/g, (match) => {
+    if (match === '"') isQuoted = !isQuoted;
+    return match === "NaN" && !isQuoted ? "null" : match;
+  });
+}
+
 export function parseJson(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
-    // Python writes NaN, which JSON lacks.
-    const mended = text.replace(/"(?:[^"\\]|\\.)*"|\bNaN\b/g, (match) => (match === "NaN" ? "null" : match));
+    const mended = withoutNaN(text);
     if (mended !== text) return parseJson(mended);
     throw unreadable(
       `it is not valid JSON, or is truncated (${(error as Error).message
@@ -46,7 +54,7 @@ function unwrap(value: unknown): unknown[] {
   if (!isRecord(value)) throw unreadable("it holds one value. Give an array of records, or an object of columns.");
   const lists = Object.entries(value).filter((entry): entry is [string, unknown[]] => Array.isArray(entry[1]));
   if (Array.isArray(value.columns) && Array.isArray(value.data) && Array.isArray(value.data[0]))
-    return [value.columns.map(String), ...value.data];
+    return [value.columns.map((name) => String(cell(name))), ...value.data];
   const wrapped = lists.filter(([, list]) => typeof list[0] === "object" && list[0] !== null);
   if (wrapped.length === 1) return wrapped[0][1];
   const keyed = Object.entries(value).filter((entry): entry is [string, Record<string, unknown>] => isRecord(entry[1]));
@@ -105,7 +113,12 @@ async function* items(chunks: AsyncIterable<Buffer>, depth: 0 | 1): AsyncGenerat
 }
 
 function cell(value: unknown): LooseCell {
-  return typeof value === "object" && value !== null ? JSON.stringify(value) : (value as LooseCell);
+  if (typeof value !== "object" || value === null) return value as LooseCell;
+  try {
+    return JSON.stringify(value);
+  } catch {
+    throw unreadable("a value in it is nested thousands deep. Flatten it to one value a cell.");
+  }
 }
 
 async function* toRows(batches: AsyncIterable<unknown[]> | unknown[][]): AsyncGenerator<LooseCell[][]> {

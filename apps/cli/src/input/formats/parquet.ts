@@ -51,7 +51,10 @@ export async function open(bytes: Bytes): Promise<Sheet> {
       decimals: element.scale,
     };
   });
-  checkSize(columns.length, Number(metadata.num_rows));
+  const rows = Number(metadata.num_rows);
+  checkSize(columns.length, rows);
+  if (rows !== metadata.row_groups.reduce((total, { num_rows }) => total + Number(num_rows), 0))
+    throw unreadable("the Parquet file is damaged: its counts of rows disagree. Fetch or save it again.");
   return typedSheet(columns, async (targets) => {
     const nested = targets.find(({ index }) => columns[index].isNested);
     if (nested)
@@ -59,7 +62,7 @@ export async function open(bytes: Bytes): Promise<Sheet> {
         `the column ${quote(columns[nested.index].name)} holds lists or records. Flatten it to one value a row.`,
       );
     const names = [...new Set(targets.map(({ index }) => columns[index].name))];
-    for (const { sink } of targets) sink.reserve(Number(metadata.num_rows));
+    for (const { sink } of targets) sink.reserve(rows);
     let rowStart = 0;
     for (const { num_rows } of metadata.row_groups) {
       const [chunks, rowEnd]: [ColumnData[], number] = [[], rowStart + Number(num_rows)];

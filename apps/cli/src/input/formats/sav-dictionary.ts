@@ -26,6 +26,8 @@ export interface Dictionary {
   readonly text: TextReader;
 }
 
+type Labels = [value: Buffer, label: Buffer][];
+
 interface Entry {
   readonly width: number;
   readonly slot: number;
@@ -33,7 +35,8 @@ interface Entry {
   readonly name: Buffer;
   readonly missingCount: number;
   readonly missing: Buffer;
-  readonly labels: [value: Buffer, label: Buffer][];
+  /** The records of value labels that name it. Columns share them. */
+  readonly labels: Set<Labels>;
 }
 
 const DATE_FORMATS = [20, 23, 24, 38, 39];
@@ -47,7 +50,7 @@ async function readRecords(
   const integer = async (): Promise<number> => (await reader.view(4)).getInt32(0, isLittle);
   const entries: Entry[] = [];
   const extensions = new Map<number, Buffer>();
-  let labels: Entry["labels"] = [];
+  let labels: Labels = [];
   for (let type = await integer(); type !== 999; type = await integer()) {
     if (type === 2) {
       const record = await reader.take(28);
@@ -63,7 +66,7 @@ async function readRecords(
         name: record.subarray(20),
         missingCount,
         missing,
-        labels: [],
+        labels: new Set(),
       });
     } else if (type === 3) {
       labels = [];
@@ -75,7 +78,7 @@ async function readRecords(
         ]);
       }
     } else if (type === 4) {
-      for (let left = await integer(); left > 0; left--) entries[(await integer()) - 1]?.labels.push(...labels);
+      for (let left = await integer(); left > 0; left--) entries[(await integer()) - 1]?.labels.add(labels);
     } else if (type === 6) await reader.take(80 * (await integer()));
     else if (type === 7) extensions.set(await integer(), await reader.take((await integer()) * (await integer())));
     else throw reader.damaged("its dictionary has a record of an unknown kind");
@@ -91,7 +94,9 @@ export async function readDictionary(reader: ByteReader, encoding: string | unde
   const declared = extensions.get(EXTENSION.encoding)?.toString("latin1");
   const text = textReader(
     encoding ??
-      (/^(windows-\d+|iso-8859-\d+|shift_jis|gbk|big5|euc-\w+|koi8-r)$/i.test(declared ?? "") ? declared : undefined),
+      (/^(windows-(874|125[0-8])|iso-8859-([1-9]|1[0345])|shift_jis|gbk|big5|euc-(jp|kr)|koi8-r)$/i.test(declared ?? "")
+        ? declared
+        : undefined),
   );
   const word = (bytes: Buffer): string => text.read(bytes, 0, textEnd(bytes, 0, bytes.length));
   const pairs = (subtype: number): Map<string, string> => {
@@ -109,7 +114,8 @@ export async function readDictionary(reader: ByteReader, encoding: string | unde
   const starts = entries.filter(({ width }) => width >= 0);
   const variables: Variable[] = [];
   for (let k = 0; k < starts.length; ) {
-    const { width, format, name, missing, missingCount, labels } = starts[k];
+    const { width, format, name, missing, missingCount } = starts[k];
+    const labels = [...starts[k].labels].flat();
     const value = (bytes: Buffer): number | string =>
       width === 0 ? viewOf(bytes).getFloat64(0, isLittle) : word(bytes);
     const codes = Array.from({ length: missing.length / 8 }, (_, m) => value(missing.subarray(8 * m, 8 * m + 8)));

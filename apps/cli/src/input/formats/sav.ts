@@ -1,13 +1,14 @@
 // The rows of an SPSS system file: plain, in byte codes, or in byte codes under zlib (.zsav).
 import { inflateSync } from "node:zlib";
 import type { Bytes } from "../bytes.js";
-import { LIMITS } from "../limits.js";
 import type { OpenRequest, Sheet, Target } from "../sheet.js";
 import { addDate, ByteReader, batchRows, textEnd, typedSheet, viewOf } from "./binary.js";
 import { type Dictionary, readDictionary } from "./sav-dictionary.js";
 
 const CODE = { padding: 0, end: 252, literal: 253, spaces: 254, missing: 255 };
 const SYSTEM_MISSING = -Number.MAX_VALUE;
+/** SPSS writes blocks of 4 MB, and its byte codes then grow eightfold. */
+const MOST_BLOCK_BYTES = 2 ** 24;
 
 async function* rest(reader: ByteReader): AsyncGenerator<Buffer> {
   for (let block = await reader.upTo(1 << 20); block.length > 0; block = await reader.upTo(1 << 20)) yield block;
@@ -18,7 +19,7 @@ async function* inflated(reader: ByteReader, isLittle: boolean): AsyncGenerator<
   for (let packed = await reader.take(trailer - reader.position); packed.length > 0; ) {
     let block: { buffer: Buffer; engine: { bytesWritten: number } };
     try {
-      block = inflateSync(packed, { info: true, maxOutputLength: LIMITS.wholeBytes }) as unknown as typeof block;
+      block = inflateSync(packed, { info: true, maxOutputLength: MOST_BLOCK_BYTES }) as unknown as typeof block;
     } catch {
       throw reader.damaged("a block of it does not unpack");
     }
@@ -94,6 +95,7 @@ export async function open(bytes: Bytes, { encoding }: OpenRequest): Promise<She
   const reader = new ByteReader(bytes.chunks, "SPSS");
   const dictionary = await readDictionary(reader, encoding);
   const { compression, isLittle, rows, rowLength, variables } = dictionary;
+  if (![0, 1, 2].includes(compression)) throw reader.damaged("its compression is of an unknown kind");
   const pour = async (targets: readonly Target[]): Promise<void> => {
     const stored = compression === 2 ? inflated(reader, isLittle) : rest(reader);
     const cases = new ByteReader(compression === 0 ? stored : expanded(stored, reader, dictionary), "SPSS");

@@ -1,7 +1,7 @@
 import { type CellObject, CFB, read, SSF, type WorkBook } from "@e965/xlsx";
 import { quote, suggest, XstatError } from "@x/core";
 import { type Bytes, readWhole } from "../bytes.js";
-import { unreadable } from "../limits.js";
+import { LIMITS, tooLarge, unreadable } from "../limits.js";
 import type { OpenRequest, Sheet } from "../sheet.js";
 import { holdsNames } from "../text/delimiter.js";
 import { type LooseCell, openRows } from "./as-text.js";
@@ -23,6 +23,10 @@ export async function open(bytes: Bytes, request: OpenRequest): Promise<Sheet> {
       Array.from(cells, (cell) => cellValue(cell, book.Workbook?.WBProps?.date1904)),
     );
     const width = rows.reduce((widest, cells) => Math.max(widest, cells.findLastIndex((cell) => cell !== null) + 1), 0);
+    if (rows.length * width > LIMITS.sheetCells) {
+      const reason = `the sheet ${quote(name)} spans over ${LIMITS.sheetCells} cells. Clear any stray cell far from the data, or save it as CSV.`;
+      throw tooLarge(reason);
+    }
     return rows.map((cells) => Array.from({ length: width }, (_, k) => cells[k] ?? null));
   };
   const rows =

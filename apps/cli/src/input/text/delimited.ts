@@ -9,6 +9,9 @@ import { findLayout, skippedText } from "./layout.js";
 import { Splitter } from "./splitter.js";
 import { streamRows } from "./stream.js";
 
+/** The number of rows is a guess, from a size that an archive may only claim. */
+const MOST_RESERVED_ROWS = 50_000_000;
+
 const PAIRS: Warning = {
   code: "assumed-decimal",
   message: "The commas were taken for decimal marks in one column. If they part two columns, put a header above them.",
@@ -47,7 +50,7 @@ export function openDelimited(text: Bytes, request: OpenRequest, isTidy: boolean
       const splitter = new Splitter(delimiter);
       const filler = new Filler(splitter, targets, layout, delimiter, isTidy);
       if (text.size && !text.isWhole) {
-        const rows = Math.ceil((1.3 * text.size) / meanLineBytes(text.head));
+        const rows = Math.min(MOST_RESERVED_ROWS, Math.ceil((1.3 * text.size) / meanLineBytes(text.head)));
         for (const { sink } of targets) sink.reserve(rows);
       }
       const tail = await streamRows(text, splitter, filler);

@@ -1,5 +1,5 @@
 import { quote, type Warning } from "@x/core";
-import { isNumberText, isTotalLabel, isWord, looksNumeric } from "../columns/spelling.js";
+import { hasLetters, isNumberText, isTotalLabel, isWord, looksNumeric } from "../columns/spelling.js";
 import type { TextRow } from "../sheet.js";
 import { isBlank } from "./delimiter.js";
 import { filled, NOTE } from "./layout.js";
@@ -13,15 +13,15 @@ export function splitFooter(
   const first = header.findIndex((name) => name !== "");
   const firstIsNumeric = looksNumeric(rows.map(({ cells }) => cells[first] ?? ""));
   const isDoubleSpaced = rows.filter(isBlank).length > rows.length / 3 && rows.length > 12;
-  const firsts = rows.flatMap((row) =>
-    filled(row)
-      .slice(0, 1)
-      .filter((text) => /\p{L}/u.test(text)),
-  );
+  const uses = new Map<string | undefined, number>();
+  for (const { cells } of rows) {
+    const text = cells.find((cell) => cell !== "");
+    uses.set(text, (uses.get(text) ?? 0) + 1);
+  }
   const couldBeNote = (row: TextRow): boolean => {
     const cells = filled(row);
     // What recurs is a level.
-    if (firsts.indexOf(cells[0] ?? "") !== firsts.lastIndexOf(cells[0] ?? "")) return false;
+    if (uses.get(cells[0]) !== 1 && hasLetters(cells[0] ?? "")) return false;
     // A lone star beside numbers is a level, as in the marginal rows of a published table.
     if (cells[0] === "*" && cells.some(isNumberText)) return false;
     return (
@@ -36,12 +36,10 @@ export function splitFooter(
     const isSetApart = k > 0 && isBlank(rows[k - 1]) && !isDoubleSpaced;
     const isSentence = text.split(" ").length > 2 && (width > 1 || firstIsNumeric);
     if (NOTE.test(text))
-      return (
-        /^\p{L}/u.test(text) || filled(row).length < width || (width === 1 && firstIsNumeric && !/^#\w/.test(text))
-      );
+      return hasLetters(text[0]) || filled(row).length < width || (width === 1 && firstIsNumeric && !/^#\w/.test(text));
     return (
       isSentence ||
-      (isSetApart && (width > 1 || firstIsNumeric || text.includes(" ")) && isWord(text) && /\p{L}{3}/u.test(text))
+      (isSetApart && (width > 1 || firstIsNumeric || text.includes(" ")) && isWord(text) && hasLetters(text, 3))
     );
   };
   const start = rows.findLastIndex((row) => !couldBeNote(row)) + 1;

@@ -1,6 +1,6 @@
 // Where the header lies among the titles of a file.
 import { quoteList, type Warning } from "@x/core";
-import { isNumberText, isWord, looksNumeric } from "../columns/spelling.js";
+import { hasLetters, isNumberText, isWord, looksNumeric } from "../columns/spelling.js";
 import { unreadable } from "../limits.js";
 import type { TextRow } from "../sheet.js";
 import { holdsNames, isBlank, mostCommon } from "./delimiter.js";
@@ -57,7 +57,7 @@ function isNarrow(rows: readonly TextRow[]): boolean {
 function narrowHeader(rows: readonly TextRow[]): number {
   const texts = rows.map((row) => filled(row).join(" "));
   const isName = (text: string | undefined): boolean =>
-    text !== undefined && isWord(text) && /^\p{L}|\p{L}{2}/u.test(text);
+    text !== undefined && isWord(text) && (hasLetters(text[0]) || hasLetters(text, 2));
   if (!isName(texts[0])) return -1;
   const isNumeric = looksNumeric(texts);
   const isTitle = (k: number): boolean =>
