@@ -43,8 +43,8 @@ export interface DensityFields {
   readonly at?: readonly Point[];
   /** The estimate at each of `at`. It is infinite only at a pole on a bound. */
   readonly density?: readonly ExtendedNumber[];
-  /** `null` where several columns have no closed form for it. */
-  readonly cdf?: readonly (number | null)[];
+  /** For several columns, the probability that no coordinate passes the point's. */
+  readonly cdf?: readonly number[];
   readonly quantileProbabilities?: readonly number[];
   /** One entry a probability. For several columns it lists the quantile of each column alone. */
   readonly quantiles?: readonly (ExtendedNumber | readonly ExtendedNumber[])[];
@@ -142,6 +142,10 @@ function jointFields(law: JointLaw, exact: JointLaw, request: DensityRequest, wa
   const peaks = law.peaks();
   if (!peaks.isComplete) {
     const message = "The search for modes stopped at its limit of work, so small ones may be missing from the list.";
+    warnings?.push({ code: "approximate", message });
+  }
+  if (request.points && !law.hasExactCdf()) {
+    const message = "In this many columns the cdf comes from quasi-random points, and is good to about 0.0001.";
     warnings?.push({ code: "approximate", message });
   }
   const distribution = completeJoint({ ...law, peaks: () => peaks }, []);

@@ -46,8 +46,8 @@ export interface JointDistribution {
   pdf(point: ArrayLike<number>): number;
   /** Finite also where `pdf` underflows to 0. */
   logPdf(point: ArrayLike<number>): number;
-  /** The probability that no coordinate passes the point's; `null` where it has no closed form. */
-  cdf(point: ArrayLike<number>): number | null;
+  /** The probability that no coordinate passes the point's. With many correlated columns it is good to about 1e-4. */
+  cdf(point: ArrayLike<number>): number;
   sample(count: number, settings?: SampleSettings): number[][];
   mean(): number[];
   covariance(): number[][];

@@ -36,7 +36,9 @@ export interface JointLaw {
   readonly dimension: number;
   pdf(point: ArrayLike<number>): number;
   logPdf(point: ArrayLike<number>): number;
-  cdf(point: ArrayLike<number>): number | null;
+  cdf(point: ArrayLike<number>): number;
+  /** If not, it is good to about 1e-4. */
+  hasExactCdf(): boolean;
   draw(random: RandomStream): number[];
   moments(): { mean: number[]; covariance: number[][] };
   squaredIntegral(): number;

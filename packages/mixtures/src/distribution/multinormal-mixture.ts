@@ -2,9 +2,11 @@ import { categoricalSampler, cholesky, dot, RandomStream, shuffle, sum, toRows }
 import { CellIndex } from "../lattice/cell-index.js";
 import { GaussianSums } from "../lattice/gaussian-sums.js";
 import { addTerrains, climbFrom, type Landscape, type Terrain } from "./climb.js";
+import { jointCdf } from "./joint-cdf.js";
 import { type JointLaw, type Law, lazy } from "./law.js";
 import { NormalGroup } from "./normal-group.js";
 import { normalMixtureLaw } from "./normal-mixture.js";
+import { paint } from "./paint.js";
 import { conditionalGroups, marginalGroups } from "./sections.js";
 import type { Noise, StoredFields } from "./stored.js";
 
@@ -73,10 +75,7 @@ export function multinormalLaw(groups: readonly NormalGroup[], noise?: Box): Joi
     const { shift, value } = evaluate(point);
     return value * Math.exp(shift);
   };
-  const massBelow = (point: ArrayLike<number>): number | null => {
-    const masses = groups.map((group) => group.massBelow(point));
-    return masses.includes(null) ? null : sum(masses as number[]);
-  };
+  const { below: massBelow, isExact } = jointCdf(groups);
   const choose = lazy(() => categoricalSampler([...weights.map(Math.abs), noise?.weight ?? 0]));
   const unsigned = lazy(() =>
     multinormalLaw(groups.map((g) => new NormalGroup(g.weights.map(Math.abs), g.centres, g.covariance, g.scales))),
@@ -91,10 +90,11 @@ export function multinormalLaw(groups: readonly NormalGroup[], noise?: Box): Joi
     },
     cdf(point) {
       const mass = massBelow(point);
-      if (mass === null || !noise) return mass;
+      if (!noise) return mass;
       const share = (j: number): number => (point[j] - noise.lower[j]) / (noise.upper[j] - noise.lower[j]);
       return mass + noise.lower.reduce((total, _, j) => total * Math.max(0, Math.min(1, share(j))), noise.weight);
     },
+    hasExactCdf: isExact,
     draw(random) {
       for (;;) {
         const i = choose()(random);
@@ -128,7 +128,7 @@ export function multinormalLaw(groups: readonly NormalGroup[], noise?: Box): Joi
       const floor = (row: number, column: number): number =>
         noise ? Math.exp(logBoxHeight(noise, [x[row], y[column]])) : 0;
       const surface = x.map((_, row) => Float64Array.from(y, (__, column) => floor(row, column)));
-      for (const group of groups) group.paint(x, y, surface);
+      for (const group of groups) paint(group, x, y, surface);
       return surface.map((line) => Array.from(line));
     },
   };
@@ -149,7 +149,7 @@ function boxOver({ lower, upper }: Box, axes: readonly number[], weight: number)
 function massInBox(groups: readonly NormalGroup[], box: Box, below: JointLaw["cdf"]): number {
   const { lower, upper } = box;
   if (lower.length === 2) {
-    const corners = [upper, lower, [lower[0], upper[1]], [upper[0], lower[1]]].map((corner) => below(corner) ?? 0);
+    const corners = [upper, lower, [lower[0], upper[1]], [upper[0], lower[1]]].map((corner) => below(corner));
     return corners[0] + corners[1] - corners[2] - corners[3];
   }
   const [law, random, draws] = [multinormalLaw(groups), new RandomStream(), 20_000];

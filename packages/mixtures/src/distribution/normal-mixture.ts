@@ -7,7 +7,7 @@ import { quantileOf } from "./quantile.js";
 import type { Noise, StoredFields } from "./stored.js";
 
 /** With more terms than this, quadrature is cheaper than the sum over pairs. */
-const MOST_PAIRED_TERMS = 1000;
+const MOST_PAIRED_TERMS = 200;
 
 export function readNormalMixture(fields: StoredFields): Law {
   const box = fields.has("noise") ? fields.child("noise") : undefined;

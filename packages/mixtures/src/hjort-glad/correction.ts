@@ -1,5 +1,5 @@
-import { logSumExp } from "@x/core";
-import { condense } from "../kernel/cells.js";
+import { expEach, logSumExp } from "@x/core";
+import { condenseInCells } from "../kernel/cells.js";
 import { KernelSum, risingDistinct } from "../kernel/kernel-sum.js";
 import type { Kernel } from "../kernel/kernels.js";
 import { mergeTies } from "../sample/merge.js";
@@ -23,33 +23,52 @@ const BAND = 100;
 
 function toBands({ values, logWeights }: LogAtoms): Band[] {
   const [least, greatest] = rangeOf(logWeights);
-  const band = (places: Float64Array, logs: Float64Array): Band => {
-    const [, shift] = rangeOf(logs);
-    return { values: places, weights: logs.map((log) => Math.exp(log - shift)), shift };
-  };
-  if (greatest - least < BAND) return [band(values, logWeights)];
+  if (greatest - least < BAND) return [bandOf(values, logWeights, greatest)];
   const members = new Map<number, number[]>();
   logWeights.forEach((log, i) => {
     const key = Math.floor((log - least) / BAND);
     members.get(key)?.push(i) ?? members.set(key, [i]);
   });
-  return [...members.values()].map((rows) =>
-    band(
-      Float64Array.from(rows, (i) => values[i]),
-      Float64Array.from(rows, (i) => logWeights[i]),
-    ),
-  );
+  return [...members.values()].map((rows) => {
+    const [places, logs] = [values, logWeights].map((list) => Float64Array.from(rows, (i) => list[i]));
+    return bandOf(places, logs, rangeOf(logs)[1]);
+  });
+}
+
+function bandOf(values: Float64Array, logs: Float64Array, shift: number): Band {
+  const weights = new Float64Array(logs.length);
+  for (let i = 0; i < logs.length; i++) weights[i] = logs[i] - shift;
+  return { values, weights: expEach(weights, weights), shift };
 }
 
 /** Merges equal points, or with a `step` condenses those in each cell of that width around `middle`. */
 export function reduceAtoms(atoms: LogAtoms, middle: number, step?: number): LogAtoms {
   const parts = toBands(atoms).map(({ values, weights, shift }) => {
-    const reduced = step === undefined ? mergeTies(values, weights) : condense({ values, weights, middle }, step);
+    const reduced =
+      step === undefined ? mergeTies(values, weights) : condenseInCells({ values, weights, middle }, step);
     return { values: reduced.values, logWeights: reduced.weights.map((weight) => Math.log(weight) + shift) };
   });
+  return joinAtoms(parts);
+}
+
+export function joinAtoms(parts: readonly LogAtoms[]): LogAtoms {
   if (parts.length === 1) return parts[0];
-  const join = (name: keyof LogAtoms): Float64Array => new Float64Array(parts.flatMap((part) => [...part[name]]));
+  const join = (name: keyof LogAtoms): Float64Array => {
+    const joined = new Float64Array(parts.reduce((size, part) => size + part.values.length, 0));
+    for (let k = 0, used = 0; k < parts.length; used += parts[k++].values.length) joined.set(parts[k][name], used);
+    return joined;
+  };
   return { values: join("values"), logWeights: join("logWeights") };
+}
+
+/** Atoms that serve a bandwidth, from a ladder of ever coarser copies, so that the rows are passed over once. */
+export function ladder(atoms: () => LogAtoms, middle: number, leastBandwidth: number): (h: number) => LogAtoms {
+  const rungs: LogAtoms[] = [];
+  const rung = (k: number): LogAtoms => {
+    rungs[k] ??= reduceAtoms(k === 0 ? atoms() : rung(k - 1), middle, (leastBandwidth * 2 ** k) / 8);
+    return rungs[k];
+  };
+  return (h) => rung(Math.max(0, Math.floor(Math.log2(h / leastBandwidth))));
 }
 
 /** The correction factor r(x) = Σ exp(logWeight_i) K_h(x − x_i). */

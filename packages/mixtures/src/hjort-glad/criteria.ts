@@ -1,13 +1,13 @@
 // The data-based criteria for the bandwidth (Hjort and Glad 1995, section 6), with the Gaussian kernel.
-import { logSumExp, normalDensity, XstatError } from "@x/core";
+import { normalDensity, XstatError } from "@x/core";
 import { lazy } from "../distribution/law.js";
 import { integrateOver } from "../distribution/quadrature.js";
 import { GAUSSIAN } from "../kernel/kernels.js";
-import { decay } from "../lattice/decay.js";
 import { mergeTies } from "../sample/merge.js";
 import type { Sample } from "../sample/sample.js";
-import { Correction, type LogAtoms, reduceAtoms } from "./correction.js";
+import { Correction, type LogAtoms, ladder } from "./correction.js";
 import { type FlooredStart, logFloored, logPeakOf, MOST_LOG_WEIGHT, productKnots } from "./law.js";
+import { sumOverGaps } from "./pair-gaps.js";
 import { type ChosenStart, ifPossible } from "./starts/choose.js";
 import { floorOf } from "./starts/start.js";
 
@@ -22,31 +22,24 @@ export interface Problem extends FlooredStart {
 }
 
 /** Up to this many observations, cross-validation fits the start again without each. */
-const MOST_REFITS = 2000;
+export const MOST_REFITS = 2000;
 
 /** The data with the weights w f₀^`power`/n. */
 export function weightedByStart(floored: FlooredStart, sample: Sample, power: -1 | 1 = -1): LogAtoms {
   const { columns, weights, effectiveN } = sample;
   const [values] = columns;
-  const logs = values.map((x) => logFloored(floored, x));
   const least = logPeakOf(floored.start) - MOST_LOG_WEIGHT;
-  const odd = logs.findIndex((log) => !(log > least && log < Infinity));
-  if (odd >= 0) {
-    const reason = `the start gives ${values[odd]} next to no density, so its weight has no bound. Use a \`floor\`, or another \`start\`.`;
-    throw new XstatError("invalid-data", reason, { row: sample.rowOf(odd), column: sample.names?.[0] });
-  }
   const logN = Math.log(effectiveN);
-  return { values, logWeights: logs.map((log, i) => power * log - logN + (weights ? Math.log(weights[i]) : 0)) };
-}
-
-/** Atoms that serve a bandwidth, from a ladder of ever coarser copies, so that the rows are passed over once. */
-function ladder(atoms: () => LogAtoms, middle: number, leastBandwidth: number): (h: number) => LogAtoms {
-  const rungs: LogAtoms[] = [];
-  const rung = (k: number): LogAtoms => {
-    rungs[k] ??= reduceAtoms(k === 0 ? atoms() : rung(k - 1), middle, (leastBandwidth * 2 ** k) / 8);
-    return rungs[k];
-  };
-  return (h) => rung(Math.max(0, Math.floor(Math.log2(h / leastBandwidth))));
+  const logWeights = new Float64Array(values.length);
+  for (let i = 0; i < values.length; i++) {
+    const log = logFloored(floored, values[i]);
+    if (!(log > least && log < Infinity)) {
+      const reason = `the start gives ${values[i]} next to no density, so its weight has no bound. Use a \`floor\`, or another \`start\`.`;
+      throw new XstatError("invalid-data", reason, { row: sample.rowOf(i), column: sample.names?.[0] });
+    }
+    logWeights[i] = power * log - logN + (weights ? Math.log(weights[i]) : 0);
+  }
+  return { values, logWeights };
 }
 
 export interface Criteria {
@@ -70,7 +63,9 @@ export function criteriaOf(problem: Problem, leastBandwidth: number): Criteria {
   const roughness = (h: number): number =>
     squareOf(new Correction(inverse(h), h, GAUSSIAN), 2) - 3 / (8 * Math.sqrt(Math.PI) * n * h ** 5);
   const refitted = lazy(() =>
-    chosen.refit && chosen.hasSufficientStatistics && sample.n <= MOST_REFITS ? leaveOneOut(problem) : undefined,
+    chosen.refit && chosen.hasSufficientStatistics && sample.n <= MOST_REFITS
+      ? leaveOneOut(problem, leastBandwidth)
+      : undefined,
   );
   return {
     roughness,
@@ -88,7 +83,7 @@ export function criteriaOf(problem: Problem, leastBandwidth: number): Criteria {
 }
 
 /** The mean of raw_(−i)(x_i), where the start and its floor are fitted without observation i too. */
-function leaveOneOut(problem: Problem): (h: number) => number {
+function leaveOneOut(problem: Problem, leastBandwidth: number): (h: number) => number {
   const { sample, chosen, floorSds } = problem;
   const n = sample.effectiveN;
   const isWeighted = sample.weights !== sample.counts;
@@ -96,33 +91,25 @@ function leaveOneOut(problem: Problem): (h: number) => number {
     ? { values: sample.columns[0], weights: sample.weights }
     : mergeTies(sample.columns[0], sample.counts);
   const size = values.length;
-  // For i < j, the log of all that multiplies K(x_i − x_j).
-  const pairs = new Float64Array((size * (size - 1)) / 2).fill(-Infinity);
-  let tied = 0;
-  for (let i = 0; i < size; i++) {
+  const logs = weights.map(Math.log);
+  const others = weights.slice();
+  const rest = { ...sample, size, columns: [values], weights: others, counts: undefined };
+  const write = (i: number, gaps: Float64Array, logWeights: Float64Array): number => {
     const own = isWeighted ? weights[i] / (sample.counts?.[i] ?? 1) : 1;
-    const rest = { ...sample, size, columns: [values], weights: weights.with(i, weights[i] - own), counts: undefined };
+    others[i] -= own;
     const start = ifPossible(() => chosen.refit?.(rest));
+    others[i] = weights[i];
     const floored = start ? { start, floor: floorOf(start, floorSds) } : problem;
-    const share = weights[i] / n / (n - own);
-    const logOwn = Math.log(share) + logFloored(floored, values[i]);
-    tied += share * (weights[i] - own);
+    const logShare = Math.log(weights[i] / n / (n - own));
+    const logOwn = logShare + logFloored(floored, values[i]);
+    let count = 0;
     for (let j = 0; j < size; j++) {
-      if (j === i) continue;
-      const k = i < j ? (j * (j - 1)) / 2 + i : (i * (i - 1)) / 2 + j;
-      const log = logOwn + Math.log(weights[j]) - logFloored(floored, values[j]);
-      pairs[k] = i < j ? log : logSumExp([pairs[k], log]);
+      gaps[count] = Math.abs(values[i] - values[j]);
+      logWeights[count] =
+        j === i ? logShare + Math.log(weights[i] - own) : logOwn + logs[j] - logFloored(floored, values[j]);
+      if (Number.isFinite(logWeights[count])) count++;
     }
-  }
-  return (h) => {
-    const factor = -0.5 / (h * h);
-    let total = tied;
-    for (let j = 1, k = 0; j < size; j++) {
-      for (let i = 0; i < j; i++, k++) {
-        const exponent = pairs[k] + factor * (values[i] - values[j]) ** 2;
-        total += exponent < 0 ? decay(-exponent) : Math.exp(exponent);
-      }
-    }
-    return (total * normalDensity(0)) / h;
+    return count;
   };
+  return sumOverGaps(size, write, leastBandwidth);
 }

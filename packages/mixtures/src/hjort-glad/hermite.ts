@@ -1,7 +1,7 @@
 // Bandwidths from Hermite expansions about the normal (Hjort and Glad 1995, sections 6A and 7B). All have no units.
 
-import type { Cloud } from "../kde/pairs.js";
 import { hermite } from "../kernel/pair-sums.js";
+import type { Cloud } from "../sample/cloud.js";
 
 const DEGREE = 5;
 

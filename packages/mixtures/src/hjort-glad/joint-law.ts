@@ -113,6 +113,7 @@ export function jointLaw({ start, logLevel, kernels }: JointEstimate): JointLaw 
     logPdf,
     pdf: (point) => Math.exp(logPdf(point)),
     cdf: (point) => smooth().cdf(point),
+    hasExactCdf: () => true,
     moments: () => smooth().moments(),
     marginal: (axes) => smooth().marginal(axes),
     draw(random) {

@@ -6,13 +6,13 @@ import {
   multiply,
   noncentralChiSquaredLower,
   noncentralChiSquaredUpper,
-  normalQuantile,
   sandwich,
   sum,
   transpose,
 } from "@x/core";
+import { evenDraws, evenNormals } from "../distribution/even-points.js";
 import { NormalGroup } from "../distribution/normal-group.js";
-import { condense } from "../kernel/cells.js";
+import { condenseInCells } from "../kernel/cells.js";
 
 /** Normal kernels of one covariance, with weights w/(n f₀) that may be too large for a double. */
 export interface Kernels {
@@ -81,32 +81,6 @@ export function productsOf(start: readonly NormalGroup[], { centres, logWeights,
   });
 }
 
-/** Points of a Kronecker sequence (Roberts 2018), made standard normal: far more even than random draws. */
-export function evenNormals(dimension: number, count: number): Float64Array {
-  let root = 2;
-  for (let k = 0; k < 50; k++) root = (1 + root) ** (1 / (dimension + 1));
-  return new Float64Array(dimension * count).map((_, k) =>
-    normalQuantile((0.5 + (1 + Math.floor(k / dimension)) * root ** -(1 + (k % dimension))) % 1),
-  );
-}
-
-/** `count` even draws from components, shared out in proportion to `shares`, and the component behind each. */
-export function evenDraws(
-  group: NormalGroup,
-  shares: Float64Array,
-  count: number,
-): { points: Float64Array; sources: Int32Array } {
-  const { dimension: d, centres, factor } = group;
-  const points = multiply(evenNormals(d, count), transpose(factor, d), d);
-  const [sources, step] = [new Int32Array(count), sum(shares) / count];
-  for (let k = 0, i = 0, reached = shares[0]; k < count; k++) {
-    while (reached < (k + 0.5) * step && i < shares.length - 1) reached += shares[++i];
-    sources[k] = i;
-    for (let j = 0; j < d; j++) points[k * d + j] += centres[i * d + j];
-  }
-  return { points, sources };
-}
-
 const PARTICLES = 20_000;
 
 /** What the floor adds, (level − f₀)₊ r, as weighted points. Kernels near or beyond the floor get most of them. */
@@ -118,7 +92,7 @@ export function floorExcess(
   const heights = logStartAt(start, kernels.centres);
   const chances = heights.map((log) => Math.exp(-Math.max(0, log - logLevel) / 2));
   const shares = kernels.weights.map((weight, i) => weight * chances[i]);
-  const { points, sources } = evenDraws(kernels, shares, PARTICLES);
+  const { points, sources } = evenDraws(kernels, shares, evenNormals(kernels.dimension, PARTICLES));
   const logStart = logStartAt(start, points);
   const unit = sum(shares) / PARTICLES;
   return {
@@ -146,7 +120,7 @@ export function exactLogMass(start: readonly NormalGroup[], logLevel: number, ke
   const shift = kernels.logWeights.reduce((a, b) => Math.max(a, b));
   const radii = logHeights(normal, kernels.centres).map((log) => Math.sqrt(2 * Math.max(0, logPeak - log)));
   const weights = kernels.logWeights.map((log) => Math.exp(log - shift));
-  const atoms = condense({ values: radii, weights, middle: 0 }, Math.min(1, Math.sqrt(square)) / 32);
+  const atoms = condenseInCells({ values: radii, weights, middle: 0 }, Math.min(1, Math.sqrt(square)) / 32);
   const masses = atoms.values.map((radius) => {
     const beyond = (radius - Math.sqrt(edge)) / Math.sqrt(square);
     const unfloored = Math.exp(edge / 2 - radius ** 2 / (2 + 2 * square)) * (1 + square) ** (-d / 2);

@@ -1,5 +1,6 @@
 import type { Warning } from "@x/core";
 import { lazy } from "../distribution/law.js";
+import { MOST_STORED_ROWS } from "../kde/estimate.js";
 import {
   bandwidthAtLimit,
   bandwidthForRoughness,
@@ -9,6 +10,7 @@ import {
   type Scales,
   searchBandwidth,
 } from "../kde/rules.js";
+import { condenseInCells } from "../kernel/cells.js";
 import type { NormalComponent } from "../mixture/components.js";
 import { criteriaOf, type Problem } from "./criteria.js";
 import { hermiteBandwidth, momentsBandwidth } from "./hermite.js";
@@ -62,11 +64,12 @@ export function selectBandwidth(
   const warnings = isInflated
     ? inflatedSpread(sample, rule === "all" ? "hermite" : rule, "Use `bandwidth` sj or ucv.")
     : [];
-  const cloud = lazy(() => ({
-    dimension: 1,
-    points: sample.columns[0].map((x) => (x - mean) / sd),
-    weights: sample.weights ?? new Float64Array(sample.size).fill(1),
-  }));
+  const cloud = lazy(() => {
+    // Cells of sd/128 change these means by under 1e-9.
+    const spread = sample.size > MOST_STORED_ROWS ? condenseInCells(scales, sd / 128) : scales;
+    const { values, weights = new Float64Array(values.length).fill(1) } = spread;
+    return { dimension: 1, points: values.map((x) => (x - mean) / sd), weights };
+  });
   const hermite = lazy(() => sd * hermiteBandwidth(cloud(), n));
   const least = Math.min(0.1144 * scales.robust * n ** -0.2, cap / 2);
   const criteria = lazy(() => criteriaOf(problem, least));

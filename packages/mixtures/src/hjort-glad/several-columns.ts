@@ -10,20 +10,21 @@ import {
   toRows,
   type Warning,
 } from "@x/core";
+import { evenDraws, evenNormals } from "../distribution/even-points.js";
 import { checkDensityOptions, densityFields } from "../distribution/fields.js";
 import { NormalGroup } from "../distribution/normal-group.js";
 import { multinormalMixture } from "../distribution/stored.js";
-import { sphereRows } from "../kde/matrix-rules.js";
 import { checkResolvable } from "../kde/options.js";
 import { inflatedSpread } from "../kde/rules.js";
-import { CHECK_FAR_VALUES, flatRows, storedRows } from "../kde/several-columns.js";
+import { CHECK_FAR_VALUES, storedRows } from "../kde/several-columns.js";
 import type { MultinormalComponent } from "../mixture/components.js";
+import { flatRows, sphereRows } from "../sample/cloud.js";
 import type { Sample } from "../sample/sample.js";
 import { requireIndependent, sampleCovariance } from "../sample/summaries.js";
 import { zScore } from "./diagnostic.js";
 import { hermiteBandwidth } from "./hermite.js";
 import { type JointEstimate, jointLaw, startGroups, storeJointEstimate } from "./joint-law.js";
-import { evenDraws, type Kernels, logHeight, logHeights, logStartAt } from "./joint-product.js";
+import { type Kernels, logHeight, logHeights, logStartAt } from "./joint-product.js";
 import { mixtureOf } from "./mixture-fit.js";
 import {
   type HjortGladFit,
@@ -64,11 +65,8 @@ export function fitSeveralColumns(
 
   let bandwidth = settings.bandwidth;
   if (typeof bandwidth !== "number") {
-    const points = sphereRows(sample.columns, means, cholesky(covariance, 0) as Float64Array);
-    bandwidth = Math.min(
-      Math.SQRT1_2,
-      hermiteBandwidth({ dimension: d, points, weights: sample.weights ?? new Float64Array(sample.size).fill(1) }, n),
-    );
+    const cloud = sphereRows(sample, means, cholesky(covariance, 0) as Float64Array);
+    bandwidth = Math.min(Math.SQRT1_2, hermiteBandwidth(cloud, n));
     warnings.push(...inflatedSpread(sample, "hermite", CHECK_FAR_VALUES));
     if (bandwidth === Math.SQRT1_2) warnings.push(cappedWarning("hermite"));
   }
@@ -170,7 +168,7 @@ function jointFloor(start: readonly NormalGroup[], sds: number): number {
       group.centres,
       group.covariance.map((value) => 2 * value),
     );
-    const { points } = evenDraws(wide, wide.weights, count);
+    const { points } = evenDraws(wide, wide.weights, evenNormals(wide.dimension, count));
     const drawn = logHeights(wide, points);
     const shares = logHeights(group, points).map((log, k) => (group.weights[0] * Math.exp(log - drawn[k])) / count);
     return [logStartAt(start, points), shares];

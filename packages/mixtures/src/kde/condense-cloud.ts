@@ -1,7 +1,7 @@
 import { symmetricEigen } from "@x/core";
 import { CellIndex, groupItems } from "../lattice/cell-index.js";
 import { GaussianSums } from "../lattice/gaussian-sums.js";
-import type { Cloud } from "./pairs.js";
+import type { Cloud } from "../sample/cloud.js";
 
 /** The side of a cube in bandwidths: where the data are smooth at that scale, and where they have spikes. */
 const SIDE = { smooth: 0.5, spiky: 1 / 16 };

@@ -1,5 +1,5 @@
 import { mean, sum } from "@x/core";
-import { condense, type Spread } from "../kernel/cells.js";
+import { condenseInCells, type Spread, type SpreadFor } from "../kernel/cells.js";
 import { KernelSum } from "../kernel/kernel-sum.js";
 import { type KernelName, kernelNamed } from "../kernel/kernels.js";
 import { GaussianSums } from "../lattice/gaussian-sums.js";
@@ -25,10 +25,30 @@ export const CELLS_PER_WIDTH: Record<KernelName, number> = {
 };
 
 /** The data as an estimate with this kernel stores them: merged, or condensed if there are many. */
-export function atomsFor(spread: Spread, bandwidth: number, kernel: KernelName): Atoms {
+export function atomsFor(
+  spread: Spread & { readonly spreadFor?: SpreadFor },
+  bandwidth: number,
+  kernel: KernelName,
+): Atoms {
   if (spread.values.length <= MOST_STORED_ROWS) return mergeTies(spread.values, spread.weights);
-  const atoms = condense(spread, bandwidth / CELLS_PER_WIDTH[kernel]);
+  const step = bandwidth / CELLS_PER_WIDTH[kernel];
+  const atoms = condenseInCells(spread.spreadFor?.(step) ?? spread, step);
   return kernel === "rectangular" && hasHeavyAtom(atoms, bandwidth) ? mergeTies(spread.values, spread.weights) : atoms;
+}
+
+/**
+ * Atoms whose kernel sums are right to 1e-9 of themselves at these points. In cells of h/256 a Gaussian term u
+ * bandwidths away errs by under 2e-13 u⁴ of itself, so that only a point far out in a tail needs all the rows sorted.
+ */
+export function exactAtomsFor(spread: Spread, bandwidth: number, kernel: KernelName, points: readonly number[]): Atoms {
+  // An atom's place is rounded, which must be far under the error allowed.
+  if (kernel === "gaussian" && points.every((x) => Math.abs(x) < 1e5 * bandwidth)) {
+    const atoms = condenseInCells(spread, bandwidth / 256);
+    const terms = new KernelSum(atoms.values, atoms.weights, bandwidth);
+    const least = (1e-10 * sum(atoms.weights)) / bandwidth;
+    if (points.every((x) => terms.value(x) > least)) return atoms;
+  }
+  return mergeTies(spread.values, spread.weights);
 }
 
 /** A rectangle's edge that cuts a cell misplaces up to about a third of an atom, however narrow the cell is. */

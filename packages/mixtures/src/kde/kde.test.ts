@@ -32,7 +32,7 @@ describe("bandwidth rules", () => {
   test("binned pair sums equal direct ones, with ties, weights and wild values", () => {
     const values = new Float64Array([...normals(150).map((x) => Math.round(20 * x) / 20), 1e5, 1e5 + 0.1, -1e18]);
     const weights = values.map((_, i) => 1 + (i % 3));
-    const pairs = new PairSums({ values, weights, middle: 0 }, 1);
+    const pairs = new PairSums(() => ({ values, weights, middle: 0 }), 1);
     for (const [order, g] of [
       [0, 0.1],
       [4, 0.055],

@@ -16,9 +16,10 @@ import {
   type Warning,
 } from "@x/core";
 import { decay } from "../lattice/decay.js";
+import { type Cloud, sphereRows } from "../sample/cloud.js";
 import type { Sample } from "../sample/sample.js";
 import { sampleCovariance } from "../sample/summaries.js";
-import { type Cloud, visitPairs, visitPairsWithin } from "./pairs.js";
+import { visitPairs, visitPairsWithin } from "./pairs.js";
 
 export const MATRIX_RULES = ["plug-in", "scott", "normal", "ucv"] as const;
 type MatrixRule = (typeof MATRIX_RULES)[number];
@@ -34,20 +35,6 @@ const REACH = 7;
 /** About half a second of arithmetic, which the pairs of one stage share. */
 const PAIR_WORK = 5e8;
 const MOST_UCV_ROWS = 3000;
-
-/** The rows as one flat list, less `origin`, in the coordinates where `factor` `factor`′ is the identity. */
-export function sphereRows(
-  columns: readonly Float64Array[],
-  origin: ArrayLike<number>,
-  factor: Float64Array,
-): Float64Array {
-  const d = columns.length;
-  const points = new Float64Array(d * columns[0].length);
-  columns.forEach((values, j) => {
-    for (let i = 0; i < values.length; i++) points[i * d + j] = values[i] - origin[j];
-  });
-  return solveLower(factor, points, points);
-}
 
 /** The kernel's covariance matrix for columns that are neither constant nor collinear. */
 export function chooseMatrix(sample: Sample, rule: MatrixRule, seed: number): ChosenMatrix {
@@ -66,8 +53,7 @@ export function chooseMatrix(sample: Sample, rule: MatrixRule, seed: number): Ch
   };
 
   const factor = cholesky(covariance, 0) as Float64Array;
-  const weights = sample.weights ?? new Float64Array(sample.size).fill(1);
-  const cloud = { dimension: d, points: sphereRows(sample.columns, means, factor), weights };
+  const cloud = sphereRows(sample, means, factor);
   const plugged = plugIn(cloud, n, normal);
   if (!plugged) return multiple("normal", fallback("normal"));
   const sampled = "The plug-in rule used a sample of the pairs of rows, which can move its matrix by a few percent.";

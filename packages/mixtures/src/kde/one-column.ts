@@ -1,12 +1,12 @@
 import { checkChoice, checkNumbers, XstatError } from "@x/core";
 import { checkDensityOptions, densityFields } from "../distribution/fields.js";
-import { condense } from "../kernel/cells.js";
-import { type Atoms, mergeTies } from "../sample/merge.js";
+import { condenseInCells, type Spread } from "../kernel/cells.js";
+import type { Atoms } from "../sample/merge.js";
 import type { Sample } from "../sample/sample.js";
-import { requireSpread } from "../sample/summaries.js";
+import { requireSpread, roughMiddle } from "../sample/summaries.js";
 import { bootstrapBands, type KdeBands, type Rows } from "./bands.js";
 import { toUnbounded } from "./bounds.js";
-import { atomsFor, estimateFrom, MOST_EXACT_TERMS, MOST_STORED_ROWS } from "./estimate.js";
+import { atomsFor, estimateFrom, exactAtomsFor, MOST_EXACT_TERMS, MOST_STORED_ROWS } from "./estimate.js";
 import { kernelEstimateLaw, storeKernelEstimate } from "./law.js";
 import {
   checkResolvable,
@@ -16,15 +16,7 @@ import {
   type KdeSettings,
   requireTraceable,
 } from "./options.js";
-import {
-  BANDWIDTH_RULES,
-  type ChosenBandwidth,
-  chooseBandwidth,
-  INFLATED,
-  inflatedSpread,
-  type Scales,
-  scalesOf,
-} from "./rules.js";
+import { BANDWIDTH_RULES, type ChosenBandwidth, chooseBandwidth, INFLATED, inflatedSpread, scalesOf } from "./rules.js";
 
 export type KdeFit = Omit<KdeResult, "method" | "n" | "effectiveN" | "kernel" | "adjust" | "adaptive">;
 
@@ -32,21 +24,18 @@ export function fitOneColumn(given: Sample, options: KdeOptions, settings: KdeSe
   const { support, boundary, kernel, adaptive, resamples } = settings;
   const at = checkDensityOptions(options, 1).points?.flat() ?? [];
   const sample = withinBounds(given, settings);
-  const own = scalesOf(sample);
-  // A transform hides that the quartiles differ by rounding alone.
-  const isTied = boundary === "transform" && scalesOf(given).iqr === Infinity;
-  const scales = isTied ? { ...own, iqr: Infinity, robust: own.sd } : own;
-  const chosen = bandwidthOf(options.bandwidth ?? "sj", scales, given);
-  const bandwidth = checkResolvable(chosen.bandwidth * settings.adjust, scales.middle);
+  const { spread, ...chosen } = bandwidthOf(options.bandwidth ?? "sj", sample, given);
+  const bandwidth = checkResolvable(chosen.bandwidth * settings.adjust, spread.middle);
   if (boundary === "linear") requireTraceable(sample, bandwidth);
 
-  const atoms = atomsFor(scales, adaptive ? bandwidth / 2 : bandwidth, kernel);
+  const atoms = atomsFor(spread, adaptive ? bandwidth / 2 : bandwidth, kernel);
   const estimate = estimateFrom(atoms, bandwidth, settings, adaptive);
   const needsExact = sample.size > MOST_STORED_ROWS && at.length > 0 && sample.size * at.length <= MOST_EXACT_TERMS;
+  const places = boundary === "transform" ? at.map((x) => toUnbounded(x, support)) : at;
   // Local bandwidths and the linear boundary's integral would each cost far more than rows × points.
   const exact =
     needsExact && !adaptive && boundary !== "linear"
-      ? kernelEstimateLaw(estimateFrom(mergeTies(scales.values, scales.weights), bandwidth, settings, false))
+      ? kernelEstimateLaw(estimateFrom(exactAtomsFor(spread, bandwidth, kernel, places), bandwidth, settings, false))
       : undefined;
   const fields = densityFields(storeKernelEstimate(estimate), options, sample, { exact });
   const points = [...at, ...(fields.grid?.x ?? [])];
@@ -83,24 +72,29 @@ function withinBounds(sample: Sample, { support, boundary }: KdeSettings): Sampl
   throw new XstatError("invalid-data", reason, { row: sample.rowOf(index), column: sample.names?.[0] });
 }
 
+/** `sample` is on the scale of the bandwidth, and `original` is as given. */
 function bandwidthOf(
   given: NonNullable<KdeOptions["bandwidth"]>,
-  scales: Scales,
   sample: Sample,
-): Omit<ChosenBandwidth, "rule"> & { rule: KdeFit["bandwidthRule"] } {
-  if (typeof given === "string") {
-    const rule = checkChoice("bandwidth", given, BANDWIDTH_RULES);
-    requireSpread(sample, GIVE_A_BANDWIDTH);
-    const chosen = chooseBandwidth(scales, rule);
-    const isInflated = (rule === "scott" || rule === "normal") && scales.sd > INFLATED * scales.robust;
-    return isInflated ? { ...chosen, warnings: inflatedSpread(sample, rule, "Use `bandwidth` sj.") } : chosen;
+  original: Sample,
+): Omit<ChosenBandwidth, "rule"> & { rule: KdeFit["bandwidthRule"]; spread: Spread } {
+  if (typeof given !== "string") {
+    const numbers = checkNumbers("bandwidth", given, { above: 0 });
+    const [values] = sample.columns;
+    const spread = { values, weights: sample.weights, middle: roughMiddle(values) };
+    if (numbers.length === 1) return { bandwidth: numbers[0], rule: null, warnings: [], spread };
+    const reason = `\`bandwidth\` must be one number for one column, but it has ${numbers.length}.`;
+    throw new XstatError("invalid-option", reason);
   }
-  const numbers = checkNumbers("bandwidth", given, { above: 0 });
-  if (numbers.length === 1) return { bandwidth: numbers[0], rule: null, warnings: [] };
-  throw new XstatError(
-    "invalid-option",
-    `\`bandwidth\` must be one number for one column, but it has ${numbers.length}.`,
-  );
+  const rule = checkChoice("bandwidth", given, BANDWIDTH_RULES);
+  requireSpread(original, GIVE_A_BANDWIDTH);
+  const own = scalesOf(sample);
+  // A transform hides that the quartiles differ by rounding alone.
+  const isTied = sample !== original && scalesOf(original).iqr === Infinity;
+  const spread = isTied ? { ...own, iqr: Infinity, robust: own.sd } : own;
+  const chosen = { ...chooseBandwidth(spread, rule), spread };
+  const isInflated = (rule === "scott" || rule === "normal") && spread.sd > INFLATED * spread.robust;
+  return isInflated ? { ...chosen, warnings: inflatedSpread(original, rule, "Use `bandwidth` sj.") } : chosen;
 }
 
 function bandsOf(
@@ -121,7 +115,7 @@ function bandsOf(
   const [lower, upper] = settings.support;
   const evaluate = (weights: Float64Array): Float64Array => {
     const law = kernelEstimateLaw(
-      estimateFrom(condense({ values, weights, middle }, step), bandwidth, settings, settings.adaptive),
+      estimateFrom(condenseInCells({ values, weights, middle }, step), bandwidth, settings, settings.adaptive),
     );
     return Float64Array.from(points, (x) => (x < lower || x > upper ? 0 : law.pdf(x)));
   };

@@ -12,6 +12,7 @@ import {
 import { DENSITY_OPTIONS, type DensityOptions, type DensityResult } from "../distribution/fields.js";
 import { KERNEL_NAMES, type KernelName } from "../kernel/kernels.js";
 import { SAMPLE_OPTIONS, type Sample, type SampleOptions } from "../sample/sample.js";
+import { rangeOf } from "../sample/summaries.js";
 import type { KdeBands } from "./bands.js";
 import { BOUNDARIES, type Boundary } from "./bounds.js";
 import type { KernelSettings } from "./law.js";
@@ -115,8 +116,9 @@ export function checkResolvable(bandwidth: number, middle: number): number {
 /** Refuses a value so large that doubles cannot trace its kernel, for an estimate that is integrated numerically. */
 export function requireTraceable(sample: Sample, bandwidth: number): void {
   const [values] = sample.columns;
-  const index = values.findIndex((x) => Math.abs(x) > 1e12 * bandwidth);
-  if (index < 0) return;
+  const isTooFar = (x: number): boolean => Math.abs(x) > 1e12 * bandwidth;
+  if (!rangeOf(values).some(isTooFar)) return;
+  const index = values.findIndex(isTooFar);
   const reason = `the value ${values[index]} is over 1e12 bandwidths from 0, too far to integrate around. If it is a code, mark it as missing; otherwise centre the data or widen the \`bandwidth\`.`;
   throw new XstatError("invalid-data", reason, { row: sample.rowOf(index), column: sample.names?.[0] });
 }

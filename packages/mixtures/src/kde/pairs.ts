@@ -1,13 +1,6 @@
 import { sortTogether } from "@x/core";
-import { cubicShares } from "../kernel/cells.js";
-import { CellIndex } from "../lattice/cell-index.js";
-
-/** Weighted points in several dimensions, flat and row by row. */
-export interface Cloud {
-  readonly dimension: number;
-  readonly points: Float64Array;
-  readonly weights: Float64Array;
-}
+import type { Cloud } from "../sample/cloud.js";
+import { binCloud, NODES_PER_UNIT, visitLags } from "./plane-bins.js";
 
 /** Receives the gap z between two points, q = |z|², and the weight of the ordered pairs that they stand for. */
 export type PairVisitor = (z: Float64Array, q: number, weight: number) => void;
@@ -30,15 +23,22 @@ export function visitPairs(cloud: Cloud, reach: number, visit: PairVisitor): voi
 export function visitPairsWithin(cloud: Cloud, reach: number, budget: number, visit: PairVisitor): boolean {
   const { dimension: d, points, weights } = cloud;
   const size = weights.length;
-  const binned = d === 2 && size > MOST_UNBINNED ? binCloud(cloud) : cloud;
-  const partners = binned.weights.length < size ? binned : cloud;
-  const count = Math.max(LEAST_PIVOTS, Math.floor(budget / partners.weights.length));
-  if (partners.weights.length <= (partners === cloud ? 2 : 30) * count) {
-    visitPairs(partners, reach, visit);
+  const binned = d === 2 && size > MOST_UNBINNED ? binCloud(cloud) : undefined;
+  // The nodes that one node reaches bound the work, and a lag costs a tenth of a visit.
+  if (
+    binned &&
+    binned.weights.length * Math.min(binned.weights.length, 3 * (reach * NODES_PER_UNIT) ** 2) < 30 * budget
+  ) {
+    visitLags(binned, reach, visit);
+    return true;
+  }
+  const count = Math.max(LEAST_PIVOTS, Math.floor(budget / size));
+  if (size <= 2 * count) {
+    visitPairs(cloud, reach, visit);
     return true;
   }
   const radius = (i: number): number => points.subarray(i * d, (i + 1) * d).reduce((total, x) => total + x * x, 0);
-  const [pivots, sorted] = [sortCloud(cloud, radius), sortCloud(partners, (i) => partners.points[i * d])];
+  const [pivots, sorted] = [sortCloud(cloud, radius), sortCloud(cloud, (i) => points[i * d])];
   const share = weights.reduce((a, b) => a + b) / count;
   const z = new Float64Array(d);
   for (let a = 0, due = 0.5; a < size; a++) {
@@ -51,7 +51,6 @@ export function visitPairsWithin(cloud: Cloud, reach: number, budget: number, vi
 
 const MOST_UNBINNED = 2000;
 const LEAST_PIVOTS = 300;
-const NODES_PER_UNIT = 4;
 
 function visitPartners(
   { dimension: d, points, weights }: Cloud,
@@ -83,39 +82,4 @@ function sortCloud({ dimension: d, points, weights }: Cloud, keyOf: (i: number) 
     points: points.map((_, k) => points[order[Math.floor(k / d)] * d + (k % d)]),
     weights: order.map((i) => weights[i]),
   };
-}
-
-/** Cubic binning of a plane onto a lattice of step ¼. */
-function binCloud({ points, weights }: Cloud): Cloud {
-  const cells = new CellIndex(2);
-  const cell = new Float64Array(2);
-  // For each cell, Σ w s^a t^b with a and b up to 3.
-  const moments: Float64Array[] = [];
-  for (let i = 0; i < weights.length; i++) {
-    cell[0] = Math.floor(points[2 * i] * NODES_PER_UNIT + 0.5);
-    cell[1] = Math.floor(points[2 * i + 1] * NODES_PER_UNIT + 0.5);
-    const number = cells.add(cell);
-    moments[number] ??= new Float64Array(16);
-    const own = moments[number];
-    const s = points[2 * i] * NODES_PER_UNIT - cell[0];
-    const t = points[2 * i + 1] * NODES_PER_UNIT - cell[1];
-    for (let a = 0, row = weights[i]; a < 16; a += 4, row *= s) {
-      for (let b = 0, term = row; b < 4; b++, term *= t) own[a + b] += term;
-    }
-  }
-  const nodes = new CellIndex(2);
-  const masses: number[] = [];
-  moments.forEach((m, number) => {
-    const rows = [0, 4, 8, 12].map((a) => cubicShares(m[a], m[a + 1], m[a + 2], m[a + 3]));
-    for (let b = 0; b < 4; b++) {
-      cubicShares(rows[0][b], rows[1][b], rows[2][b], rows[3][b]).forEach((share, a) => {
-        cell[0] = cells.cells[2 * number] + a;
-        cell[1] = cells.cells[2 * number + 1] + b;
-        const node = nodes.add(cell);
-        masses[node] = (masses[node] ?? 0) + share;
-      });
-    }
-  });
-  const places = nodes.cells.subarray(0, 2 * nodes.size).map((node) => (node - 1.5) / NODES_PER_UNIT);
-  return { dimension: 2, points: places, weights: new Float64Array(masses) };
 }

@@ -1,8 +1,9 @@
 import { findMinimum, findRoot, quote, type Warning } from "@x/core";
-import type { Spread } from "../kernel/cells.js";
+import { condensedOnce, type Spread, type SpreadFor } from "../kernel/cells.js";
 import { PairSums } from "../kernel/pair-sums.js";
 import type { Sample } from "../sample/sample.js";
 import { columnMoments, sampleQuantiles } from "../sample/summaries.js";
+import { MOST_STORED_ROWS } from "./estimate.js";
 
 export const BANDWIDTH_RULES = ["sj", "plug-in", "nrd0", "nrd", "ucv", "bcv", "scott", "normal"] as const;
 
@@ -23,6 +24,7 @@ export interface Scales extends Spread {
   readonly iqr: number;
   /** min(sd, IQR/1.349). */
   readonly robust: number;
+  readonly spreadFor: SpreadFor;
 }
 
 export function scalesOf(sample: Sample): Scales {
@@ -30,8 +32,10 @@ export function scalesOf(sample: Sample): Scales {
   const { sd } = columnMoments(sample);
   // Quartiles that differ by rounding alone are tied.
   const iqr = high - low > 8 * Number.EPSILON * Math.abs(middle) ? high - low : Infinity;
-  const [values] = sample.columns;
-  return { values, weights: sample.weights, middle, n: sample.effectiveN, sd, iqr, robust: Math.min(sd, iqr / 1.349) };
+  const [n, robust] = [sample.effectiveN, Math.min(sd, iqr / 1.349)];
+  const spread = { values: sample.columns[0], weights: sample.weights, middle };
+  const spreadFor = sample.size > MOST_STORED_ROWS ? condensedOnce(spread, (robust * n ** -0.2) / 48) : () => spread;
+  return { ...spread, n, sd, iqr, robust, spreadFor };
 }
 
 /** An sd of this many robust scales comes from a few far values. */
@@ -71,7 +75,7 @@ export function chooseBandwidth(scales: Scales, rule: BandwidthRule): ChosenBand
   if (rule === "nrd0" || rule === "nrd") {
     return { bandwidth: (rule === "nrd" ? 1.06 : 0.9) * Math.min(sd, iqr / 1.34) * n ** -0.2, rule, warnings: [] };
   }
-  const pairs = new PairSums(scales, robust);
+  const pairs = new PairSums(scales.spreadFor, robust);
   const psi: Functional = (order, g) => (g > 0 && g < Infinity ? pairs.sum(order, g) / (n * n) : Number.NaN);
   if (rule === "sj") return answer(robust * solveTheEquation(psi, n));
   if (rule === "plug-in") return answer(robust * directPlugIn(psi, n));

@@ -16,16 +16,16 @@ import { multinormalLaw } from "../distribution/multinormal-mixture.js";
 import { NormalGroup } from "../distribution/normal-group.js";
 import { multinormalMixture } from "../distribution/stored.js";
 import { GaussianSums } from "../lattice/gaussian-sums.js";
+import { type Cloud, flatRows, sphereRows } from "../sample/cloud.js";
 import { mergeRows } from "../sample/merge.js";
 import type { Sample } from "../sample/sample.js";
 import { requireIndependent, requireSpread, sampleQuantiles } from "../sample/summaries.js";
 import { bootstrapBands } from "./bands.js";
 import { condenseCloud } from "./condense-cloud.js";
 import { localFactors, MOST_EXACT_TERMS, MOST_STORED_ROWS } from "./estimate.js";
-import { type ChosenMatrix, chooseMatrix, MATRIX_RULES, sphereRows } from "./matrix-rules.js";
+import { type ChosenMatrix, chooseMatrix, MATRIX_RULES } from "./matrix-rules.js";
 import type { KdeFit } from "./one-column.js";
 import { checkResolvable, GIVE_A_BANDWIDTH, type KdeOptions, type KdeSettings } from "./options.js";
-import type { Cloud } from "./pairs.js";
 import { inflatedSpread } from "./rules.js";
 
 export const CHECK_FAR_VALUES = "Check those values, transform the column, or give `bandwidth` in numbers.";
@@ -115,13 +115,6 @@ function matrixOf(
   return { matrix: diagonalMatrix(sample.columns.map((_, j) => sds[j % sds.length] ** 2)), rule: null, warnings: [] };
 }
 
-export function flatRows(columns: readonly Float64Array[], weights?: Float64Array): Cloud {
-  const [d, size] = [columns.length, columns[0].length];
-  const points = new Float64Array(d * size);
-  for (let j = 0; j < d; j++) for (let i = 0; i < size; i++) points[i * d + j] = columns[j][i];
-  return { dimension: d, points, weights: weights ?? new Float64Array(size).fill(1) };
-}
-
 /** The rows as an estimate with this kernel stores them: merged, or condensed if there are many. */
 export function storedRows(sample: Sample, matrix: Float64Array, middle: ArrayLike<number>): Cloud {
   const { dimension: d, size } = sample;
@@ -130,11 +123,7 @@ export function storedRows(sample: Sample, matrix: Float64Array, middle: ArrayLi
     return flatRows(columns, weights);
   }
   const factor = cholesky(matrix, 0) as Float64Array;
-  const { points, weights } = condenseCloud({
-    dimension: d,
-    points: sphereRows(sample.columns, middle, factor),
-    weights: sample.weights ?? new Float64Array(size).fill(1),
-  });
+  const { points, weights } = condenseCloud(sphereRows(sample, middle, factor));
   return { dimension: d, points: multiply(points, transpose(factor, d), d).map((x, k) => x + middle[k % d]), weights };
 }
 

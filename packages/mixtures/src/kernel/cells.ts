@@ -1,4 +1,4 @@
-import { sortTogether } from "@x/core";
+import { sortTogether, twoNodeRule } from "@x/core";
 import type { Atoms } from "../sample/merge.js";
 
 /** Receives a cell's number and Σw, Σwt, Σwt² and Σwt³, where t in [−½, ½] is a value's place in the cell. */
@@ -18,21 +18,16 @@ const MOST_DENSE_CELLS = 1 << 16;
  * values beyond them are sorted, so that neither time nor memory depends on the range.
  */
 function visitCells({ values, weights, middle }: Spread, step: number, visit: CellVisitor): void {
-  const half = Math.min(MOST_DENSE_CELLS, values.length) >> 1;
+  let reach = 0;
+  for (let i = 0; i < values.length; i += 1 + (values.length >> 8))
+    reach = Math.max(reach, Math.abs(values[i] - middle));
+  const half = Math.min(MOST_DENSE_CELLS, 4 * values.length, (4 * reach) / step + 8) >> 1;
   const dense = new Float64Array(4 * (2 * half + 1));
-  const [farPlaces, farWeights]: number[][] = [[], []];
-  const perUnit = 1 / step;
-  for (let i = 0; i < values.length; i++) {
-    const place = (values[i] - middle) * perUnit;
-    const cell = Math.floor(place + 0.5);
-    const weight = weights ? weights[i] : 1;
-    if (Math.abs(cell) <= half) addMoments(dense, 4 * ((cell + half) | 0), weight, place - cell);
-    else {
-      farPlaces.push(place);
-      farWeights.push(weight);
-    }
-  }
-  const [places, masses] = [new Float64Array(farPlaces), new Float64Array(farWeights)];
+  const far: number[] = [];
+  addNearValues(values, weights, middle, 1 / step, dense, far);
+  const rows = new Float64Array(far);
+  const places = rows.map((i) => (values[i] - middle) * (1 / step));
+  const masses = rows.map((i) => (weights ? weights[i] : 1));
   sortTogether(places, masses);
   let next = 0;
   const moments = new Float64Array(4);
@@ -51,6 +46,27 @@ function visitCells({ values, weights, middle }: Spread, step: number, visit: Ce
   visitFar(Infinity);
 }
 
+/** Adds each value to the moments of its cell in `dense`, or lists its index in `far`. */
+function addNearValues(
+  values: Float64Array,
+  weights: Float64Array | undefined,
+  middle: number,
+  perUnit: number,
+  dense: Float64Array,
+  far: number[],
+): void {
+  const count = dense.length >> 2;
+  const half = count >> 1;
+  for (let i = 0; i < values.length; i++) {
+    const place = (values[i] - middle) * perUnit;
+    const shifted = place + (half + 0.5);
+    if (shifted >= 0 && shifted < count) {
+      const cell = shifted | 0;
+      addMoments(dense, cell << 2, weights === undefined ? 1 : weights[i], place - (cell - half));
+    } else far.push(i);
+  }
+}
+
 function addMoments(moments: Float64Array, k: number, weight: number, t: number): void {
   moments[k] += weight;
   moments[k + 1] += weight * t;
@@ -62,23 +78,32 @@ function addMoments(moments: Float64Array, k: number, weight: number, t: number)
  * Replaces the values in each cell by the two Gauss nodes that have their first three moments. The weights stay
  * positive, and a sum of a smooth kernel of width h changes by about (step/h)⁴/1000 of its peak at most.
  */
-export function condense(spread: Spread, step: number): Atoms {
+export function condenseInCells(spread: Spread, step: number): Atoms {
   const [values, weights]: number[][] = [[], []];
-  const add = (cell: number, t: number, weight: number): void => {
+  let current = 0;
+  const add = (t: number, weight: number): void => {
     if (!(weight > 0)) return;
-    values.push(spread.middle + (cell + Math.max(-0.5, Math.min(0.5, t))) * step);
+    values.push(spread.middle + (current + Math.max(-0.5, Math.min(0.5, t))) * step);
     weights.push(weight);
   };
   visitCells(spread, step, (cell, m0, m1, m2, m3) => {
-    const mean = m1 / m0;
-    const variance = m2 / m0 - mean * mean;
-    if (!(variance > 1e-11)) return add(cell, mean, m0);
-    const lean = (m3 / m0 - mean * (3 * variance + mean * mean)) / (2 * variance);
-    const root = Math.sqrt(lean * lean + variance);
-    add(cell, mean + lean - root, (m0 * (root + lean)) / (2 * root));
-    add(cell, mean + lean + root, (m0 * (root - lean)) / (2 * root));
+    current = cell;
+    twoNodeRule(m0, m1, m2, m3, add);
   });
   return { values: new Float64Array(values), weights: new Float64Array(weights) };
+}
+
+/** The values for cells of a given width: themselves, or a condensed copy that serves as well. */
+export type SpreadFor = (step: number) => Spread;
+
+/** Condenses once, in cells of width `finest`, for all later passes with cells at least twice as wide. */
+export function condensedOnce(spread: Spread, finest: number): SpreadFor {
+  let copy: Spread | undefined;
+  return (step) => {
+    if (!(step >= 2 * finest && finest > 1e-9 * Math.abs(spread.middle))) return spread;
+    copy ??= { ...condenseInCells(spread, finest), middle: spread.middle };
+    return copy;
+  };
 }
 
 /**
@@ -103,7 +128,9 @@ export function binCubically(spread: Spread, step: number): { nodes: Float64Arra
 
 /** The Lagrange weights of the nodes −3/2, −1/2, 1/2 and 3/2, from the moments of t. */
 export function cubicShares(m0: number, m1: number, m2: number, m3: number): [number, number, number, number] {
-  const [outerEven, outerOdd] = [m2 / 4 - m0 / 16, m3 / 6 - m1 / 24];
-  const [innerEven, innerOdd] = [(9 * m0) / 16 - m2 / 4, (9 * m1) / 8 - m3 / 2];
+  const outerEven = m2 / 4 - m0 / 16;
+  const outerOdd = m3 / 6 - m1 / 24;
+  const innerEven = (9 * m0) / 16 - m2 / 4;
+  const innerOdd = (9 * m1) / 8 - m3 / 2;
   return [outerEven - outerOdd, innerEven - innerOdd, innerEven + innerOdd, outerEven + outerOdd];
 }

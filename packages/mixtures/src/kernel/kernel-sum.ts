@@ -1,20 +1,7 @@
-import { firstAtLeast, logSumExp, sortTogether } from "@x/core";
+import { firstAtLeast, logSumExp } from "@x/core";
 import { DECAY_LIMIT, decay } from "../lattice/decay.js";
 import { GAUSSIAN, type Kernel } from "./kernels.js";
-
-/** Terms whose widths are within a factor of 2, by rising centre, so that those near a point form one run. */
-interface Layer {
-  readonly centres: Float64Array;
-  readonly weights: Float64Array;
-  readonly widths: Float64Array;
-  readonly narrowest: number;
-  readonly widest: number;
-  /** Σ |weight|. */
-  readonly mass: number;
-  /** The weight of the terms before an index, and from it on. */
-  readonly before: Float64Array;
-  readonly after: Float64Array;
-}
+import { type Layer, latticeServes, nearestIn, onLattice, toLayers } from "./layers.js";
 
 /** Gaussian terms left out add up to less than e^−32 of the nearest one. */
 const LOG_PRECISION = 32;
@@ -31,25 +18,11 @@ const LEAST_JOINT_SHARE = 1 / 500;
 export class KernelSum {
   readonly kernel: Kernel;
   private readonly layers: Layer[];
+  private lattices?: (Layer | undefined)[];
 
-  constructor(
-    centres: ArrayLike<number>,
-    weights: ArrayLike<number>,
-    widths: number | ArrayLike<number>,
-    kernel: Kernel = GAUSSIAN,
-  ) {
+  constructor(centres: Float64Array, weights: Float64Array, widths: number | Float64Array, kernel: Kernel = GAUSSIAN) {
     this.kernel = kernel;
-    const widthOf = (i: number): number => (typeof widths === "number" ? widths : widths[i]);
-    let narrowest = Infinity;
-    for (let i = 0; i < centres.length; i++) narrowest = Math.min(narrowest, widthOf(i));
-    const octaves: number[][] = [];
-    for (let i = 0; i < centres.length; i++) {
-      if (weights[i] === 0) continue;
-      const octave = typeof widths === "number" ? 0 : Math.floor(Math.log2(widths[i] / narrowest));
-      octaves[octave] ??= [];
-      octaves[octave].push(i);
-    }
-    this.layers = octaves.filter(Boolean).map((members) => toLayer(members, centres, weights, widthOf));
+    this.layers = toLayers(centres, weights, widths);
   }
 
   /** The sum, or its first or second derivative. */
@@ -58,9 +31,10 @@ export class KernelSum {
     const isGaussian = this.kernel === GAUSSIAN;
     let total = 0;
     let size = 0;
-    for (const layer of this.layers) {
+    for (let k = 0; k < this.layers.length; k++) {
+      const layer = this.quickest(k, x);
       const { centres, weights, widths } = layer;
-      const [from, to] = this.window(layer, x);
+      const { 0: from, 1: to } = this.window(layer, x);
       for (let i = from; i < to; i++) {
         const scale = 1 / widths[i];
         const u = (x - centres[i]) * scale;
@@ -94,7 +68,8 @@ export class KernelSum {
   /** The mass below x (`side` −1) or above it (`side` 1). */
   tail(x: number, side: -1 | 1): number {
     let total = 0;
-    for (const layer of this.layers) {
+    for (let k = 0; k < this.layers.length; k++) {
+      const layer = this.quickest(k, x);
       const { centres, weights, widths } = layer;
       const [from, to] = this.window(layer, x);
       total += side < 0 ? layer.before[from] : layer.after[to];
@@ -154,12 +129,19 @@ export class KernelSum {
     return joints;
   }
 
-  private window({ centres, weights, widths, widest, mass }: Layer, x: number): [number, number] {
+  /** Layer k, or the fewer terms that have the same sum near x. */
+  private quickest(k: number, x: number): Layer {
+    this.lattices ??= this.layers.map((layer) => (this.kernel === GAUSSIAN ? onLattice(layer) : undefined));
+    const lattice = this.lattices[k];
+    return lattice !== undefined && latticeServes(lattice, x) ? lattice : this.layers[k];
+  }
+
+  private window(layer: Layer, x: number): [number, number] {
+    const { centres, weights, widths, widest, mass } = layer;
     let reach = this.kernel.reach;
     if (centres.length <= 4) return [0, centres.length];
     if (reach === Infinity) {
-      let i = Math.min(firstAtLeast(centres, x), centres.length - 1);
-      if (i > 0 && x - centres[i - 1] < centres[i] - x) i--;
+      const i = nearestIn(layer, x);
       const u = (x - centres[i]) / widths[i];
       reach = Math.sqrt(u * u + 2 * (LOG_PRECISION + Math.log(mass / Math.abs(weights[i]))));
     }
@@ -176,30 +158,5 @@ function gaussianDerivative(u: number, order: number): number {
 }
 
 export function risingDistinct(values: ArrayLike<number>): Float64Array {
-  return Float64Array.from(values)
-    .sort()
-    .filter((value, i, sorted) => i === 0 || value > sorted[i - 1]);
-}
-
-function toLayer(
-  members: readonly number[],
-  allCentres: ArrayLike<number>,
-  allWeights: ArrayLike<number>,
-  widthOf: (i: number) => number,
-): Layer {
-  const order = new Float64Array(members);
-  const centres = order.map((i) => allCentres[i]);
-  if (centres.some((centre, i) => i > 0 && centre < centres[i - 1])) sortTogether(centres, order);
-  const [weights, widths] = [order.map((i) => allWeights[i]), order.map(widthOf)];
-  const size = order.length;
-  const [before, after] = [new Float64Array(size + 1), new Float64Array(size + 1)];
-  let [narrowest, widest, mass] = [Infinity, 0, 0];
-  for (let i = 0; i < size; i++) {
-    before[i + 1] = before[i] + weights[i];
-    after[size - 1 - i] = after[size - i] + weights[size - 1 - i];
-    narrowest = Math.min(narrowest, widths[i]);
-    widest = Math.max(widest, widths[i]);
-    mass += Math.abs(weights[i]);
-  }
-  return { centres, weights, widths, narrowest, widest, mass, before, after };
+  return new Float64Array(values).sort().filter((value, i, sorted) => i === 0 || value > sorted[i - 1]);
 }

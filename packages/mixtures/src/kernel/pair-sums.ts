@@ -1,5 +1,5 @@
 import { normalDensity } from "@x/core";
-import { binCubically, type Spread } from "./cells.js";
+import { binCubically, type SpreadFor } from "./cells.js";
 
 /** One binning serves the bandwidths from 24 to 96 of its steps, where it is good to about 1e-5. */
 const [FINEST, COARSEST] = [24, 96];
@@ -32,7 +32,7 @@ export class PairSums {
 
   /** Bandwidths and answers are in multiples of `unit`. */
   constructor(
-    private readonly spread: Spread,
+    private readonly spreadFor: SpreadFor,
     private readonly unit: number,
   ) {}
 
@@ -55,17 +55,19 @@ export class PairSums {
   }
 
   private bin(step: number): Level {
-    const { nodes, weights } = binCubically(this.spread, step * this.unit);
-    const lags = new Float64Array(REACH * COARSEST + 1);
-    for (let a = 0; a < nodes.length; a++) {
-      lags[0] += weights[a] * weights[a];
-      const twice = 2 * weights[a];
-      for (let b = a + 1; b < nodes.length; b++) {
-        const lag = nodes[b] - nodes[a];
-        if (!(lag < lags.length)) break;
-        lags[lag | 0] += twice * weights[b];
-      }
-    }
-    return { step, lags };
+    const { nodes, weights } = binCubically(this.spreadFor(step * this.unit), step * this.unit);
+    return { step, lags: autocorrelate(nodes, weights, new Float64Array(REACH * COARSEST + 1)) };
   }
+}
+
+function autocorrelate(nodes: Float64Array, weights: Float64Array, lags: Float64Array): Float64Array {
+  const size = nodes.length;
+  for (let a = 0, end = 0; a < size; a++) {
+    const node = nodes[a];
+    const twice = 2 * weights[a];
+    lags[0] += weights[a] * weights[a];
+    while (end < size && nodes[end] - node < lags.length) end++;
+    for (let b = a + 1; b < end; b++) lags[(nodes[b] - node) | 0] += twice * weights[b];
+  }
+  return lags;
 }

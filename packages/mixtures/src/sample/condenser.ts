@@ -1,4 +1,4 @@
-import { sum } from "@x/core";
+import { sum, twoNodeRule } from "@x/core";
 import type { Atoms } from "./merge.js";
 
 /**
@@ -16,25 +16,14 @@ export class Condenser {
   private third = 0;
   private readonly values: number[] = [];
   private readonly weights: number[] = [];
+  private readonly emit = (gap: number, weight: number): void => {
+    this.values.push(this.origin + gap);
+    this.weights.push(weight);
+  };
 
   /** Closes the open bin and starts another. */
   open(origin: number): void {
-    const { mass } = this;
-    if (mass > 0) {
-      const mean = this.first / mass;
-      const variance = this.second / mass - mean * mean;
-      // Below this, the variance and the skewness are mostly rounding.
-      if (variance > 1e-9 * mean * mean) {
-        const lean = (this.third / mass - mean * (3 * variance + mean * mean)) / (2 * variance);
-        const far = Math.abs(lean) + Math.sqrt(variance + lean * lean);
-        const [left, right] = lean > 0 ? [variance / far, far] : [far, variance / far];
-        this.values.push(this.origin + (mean - left), this.origin + (mean + right));
-        this.weights.push((mass * right) / (left + right), (mass * left) / (left + right));
-      } else {
-        this.values.push(this.origin + mean);
-        this.weights.push(mass);
-      }
-    }
+    if (this.mass > 0) twoNodeRule(this.mass, this.first, this.second, this.third, this.emit);
     this.origin = origin;
     this.mass = 0;
     this.first = 0;

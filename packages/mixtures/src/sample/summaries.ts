@@ -34,7 +34,14 @@ export function sampleCovariance(sample: Sample): { means: Float64Array; covaria
   return { means, covariance };
 }
 
-function centredProduct(x: Float64Array, xMean: number, y: Float64Array, yMean: number, w?: Float64Array): number {
+/** Σ w (x − xMean)(y − yMean). */
+export function centredProduct(
+  x: Float64Array,
+  xMean: number,
+  y: Float64Array,
+  yMean: number,
+  w?: Float64Array,
+): number {
   let total = 0;
   for (let i = 0; i < x.length; i++) total += (w ? w[i] : 1) * (x[i] - xMean) * (y[i] - yMean);
   return total;
@@ -65,12 +72,21 @@ export function sampleQuantiles(sample: Sample, j: number, probabilities: readon
   });
 }
 
+/** The median of up to 1,001 values taken evenly through a list: a point in its bulk, at no cost. */
+export function roughMiddle(values: Float64Array): number {
+  const count = Math.min(values.length, 1001);
+  const taken = new Float64Array(count).map((_, k) => values[Math.floor((k * values.length) / count)]);
+  return quantilesOf(taken, [0.5])[0];
+}
+
 /** The least and the greatest value of a list, with missing ones passed over. */
 export function rangeOf(values: Float64Array): [number, number] {
-  let [least, greatest] = [Infinity, -Infinity];
+  let least = Infinity;
+  let greatest = -Infinity;
   for (let i = 0; i < values.length; i++) {
-    if (values[i] < least) least = values[i];
-    if (values[i] > greatest) greatest = values[i];
+    const value = values[i];
+    if (value < least) least = value;
+    if (value > greatest) greatest = value;
   }
   return [least, greatest];
 }

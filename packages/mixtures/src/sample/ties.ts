@@ -34,15 +34,26 @@ const BUCKET_BITS = 10;
 /** Values among which are all that pass a weight: a heavy value makes its hash bucket heavy, and few buckets are. */
 function frequentCandidates(values: Float64Array, weights: Float64Array | undefined, least: number): number[] {
   const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
-  // The shift drops the sign bit, so that 0 and −0 meet.
-  const bucketOf = (i: number): number =>
-    Math.imul(Math.imul(words[2 * i] << 1, 0x85ebca6b) ^ (words[2 * i + 1] << 1), 0x9e3779b1) >>> (32 - BUCKET_BITS);
-  const loads = new Float64Array(1 << BUCKET_BITS);
-  for (let i = 0; i < values.length; i++) loads[bucketOf(i)] += weights ? weights[i] : 1;
+  const loads = bucketLoads(words, weights);
   if (!loads.some((load) => load > least)) return [];
   const totals = new Map<number, number>();
   for (let i = 0; i < values.length; i++) {
-    if (loads[bucketOf(i)] > least) totals.set(values[i], (totals.get(values[i]) ?? 0) + (weights ? weights[i] : 1));
+    if (loads[bucketOf(words, i)] > least)
+      totals.set(values[i], (totals.get(values[i]) ?? 0) + (weights ? weights[i] : 1));
   }
   return [...totals].filter(([, total]) => total > least).map(([value]) => value);
+}
+
+/** The shift drops the sign bit, so that 0 and −0 meet. */
+function bucketOf(words: Int32Array, i: number): number {
+  return (
+    Math.imul(Math.imul(words[2 * i] << 1, 0x85ebca6b) ^ (words[2 * i + 1] << 1), 0x9e3779b1) >>> (32 - BUCKET_BITS)
+  );
+}
+
+function bucketLoads(words: Int32Array, weights: Float64Array | undefined): Float64Array {
+  const loads = new Float64Array(1 << BUCKET_BITS);
+  const size = words.length >> 1;
+  for (let i = 0; i < size; i++) loads[bucketOf(words, i)] += weights === undefined ? 1 : weights[i];
+  return loads;
 }

@@ -1,25 +1,45 @@
 import type { RandomStream } from "@x/core";
-import { fitKde, type KdeOptions, toDistribution } from "@x/mixtures";
-import { type Data, generate, type Workload } from "../workload.js";
+import { fitKde, type KdeOptions, type KdeResult, toDistribution } from "@x/mixtures";
+import { type Data, generate, type Peer, type Workload } from "../workload.js";
 
 const AT = [-1, 0, 1];
 
-const normals = (count: number) => (random: RandomStream) => ({ x: generate(count, () => random.normal()) });
+const normals = (count: number) => (random: RandomStream, scale: number) => ({
+  x: generate(count * scale, () => random.normal()),
+});
 
-/** Fits with the whole grid, and answers with the bandwidth and the density at three points. */
+const answerOf = (fit: KdeResult): number[] => [fit.bandwidth ?? 0, ...AT.map(toDistribution(fit).pdf)];
+
+/** Fits with the whole grid and the modes, and answers with the bandwidth and the density at three points. */
 const fitted =
   (options: KdeOptions) =>
   ({ x }: Data) =>
-  (): number[] => {
-    const fit = fitKde(x, options);
-    return [fit.bandwidth ?? 0, ...AT.map(toDistribution(fit).pdf)];
-  };
+  (): number[] =>
+    answerOf(fitKde(x, options));
+
+// Its own error, from linear binning and a recursive filter, is about 1e-3 of the peak here; ours is under 1e-7.
+const fastKde = (options: string): Peer => ({
+  name: "fast-kde, 512 bins, error 1e-3 (ours 1e-7), no modes",
+  language: "JavaScript",
+  packages: ["fast-kde"],
+  setup: "const values = Array.from(x);",
+  code: `
+const estimate = fastKde.density1d(values, ${options});
+const [grid, [from, to]] = [estimate.grid(), estimate.extent()];
+const step = (to - from) / 511;
+answer = [estimate.bandwidth(), ...[${AT}].map((point) => {
+  const place = (point - from) / step;
+  return (grid[Math.floor(place)] * (1 - (place % 1)) + grid[Math.floor(place) + 1] * (place % 1)) / step;
+})];`,
+});
 
 export default [
   {
     name: "density kde: 1,000,000 values, Sheather-Jones",
     data: normals(1e6),
     prepare: fitted({}),
+    file: { command: ["density", "kde", "--column", "x"], answer: answerOf },
+    growth: { of: "values", time: 10, memory: 10 },
     peer: {
       name: "R density",
       language: "R",
@@ -52,6 +72,20 @@ export default [
     agreement: { relative: 0.005 },
   },
   {
+    name: "density kde: 1,000,000 values, nrd",
+    data: normals(1e6),
+    prepare: fitted({ bandwidth: "nrd" }),
+    peer: fastKde("{}"),
+    agreement: { relative: 0.003 },
+  },
+  {
+    name: "density kde: 1,000,000 values, given bandwidth",
+    data: normals(1e6),
+    prepare: fitted({ bandwidth: 0.06 }),
+    peer: fastKde("{ bandwidth: 0.06 }"),
+    agreement: { relative: 0.003 },
+  },
+  {
     name: "density kde: 100,000 values, Scott",
     data: normals(1e5),
     prepare: fitted({ bandwidth: "scott" }),
@@ -68,16 +102,17 @@ answer = [k.covariance[0, 0] ** 0.5, *k([${AT}])]`,
   },
   {
     name: "density kde: 10,000 x 2, plug-in",
-    data(random) {
-      const { x } = normals(1e4)(random);
+    data(random, scale) {
+      const { x } = normals(1e4)(random, scale);
       return { x, y: x.map((value) => value + random.normal()) };
     },
     prepare: (data) => () => {
       const { density = [] } = fitKde(data, { columns: ["x", "y"], at: AT.map((x) => [x, x]) });
       return density.map(Number);
     },
+    growth: { of: "rows", time: 10, memory: 10 },
     peer: {
-      name: "R ks",
+      name: "R ks, no modes",
       language: "R",
       packages: ["ks"],
       code: `m <- cbind(x, y); answer <- predict(kde(m, Hpi(m)), x = cbind(c(${AT}), c(${AT})))`,

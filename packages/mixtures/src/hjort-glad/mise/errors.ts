@@ -72,7 +72,9 @@ export function roughnessOf(mixture: Mixture, estimator: Estimator): number {
 }
 
 export function knotsOf(mixture: Mixture, span?: number): Float64Array {
-  const [weights, means, sds] = (["weight", "mean", "sd"] as const).map((name) => mixture.map((part) => part[name]));
+  const [weights, means, sds] = (["weight", "mean", "sd"] as const).map((name) =>
+    Float64Array.from(mixture, (part) => part[name]),
+  );
   return new KernelSum(means, weights, sds).knots(span);
 }
 

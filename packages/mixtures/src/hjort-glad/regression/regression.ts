@@ -11,8 +11,8 @@ import {
 } from "@x/core";
 import { checkDensityOptions, type DensityOptions, type Point } from "../../distribution/fields.js";
 import { scalesOf } from "../../kde/rules.js";
-import { flatRows } from "../../kde/several-columns.js";
 import { KERNEL_NAMES, type KernelName, kernelNamed } from "../../kernel/kernels.js";
+import { flatRows } from "../../sample/cloud.js";
 import { readSample, SAMPLE_OPTIONS, type Sample, type SampleData, type SampleOptions } from "../../sample/sample.js";
 import { rangeOf, requireIndependent, requireSpread } from "../../sample/summaries.js";
 import { fitPolynomial, REGRESSION_STARTS, type RegressionStart, requireOneSign } from "./polynomial.js";

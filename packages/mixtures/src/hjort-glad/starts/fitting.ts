@@ -1,8 +1,8 @@
 // Estimates of a location and a scale, and the summaries that other fits match.
 import { digamma, findRisingRoot, mean, minimise, sum } from "@x/core";
-import { condense } from "../../kernel/cells.js";
+import { condenseInCells } from "../../kernel/cells.js";
 import type { Sample } from "../../sample/sample.js";
-import { sampleQuantiles } from "../../sample/summaries.js";
+import { centredProduct, sampleQuantiles } from "../../sample/summaries.js";
 import { type Shape, student } from "./shapes.js";
 
 /** One column of a sample. */
@@ -13,13 +13,20 @@ export function mapped(sample: Observations, f: (x: number) => number): Observat
 }
 
 export function average({ columns: [values], weights }: Observations, f?: (x: number) => number): number {
-  return mean(f ? values.map(f) : values, weights);
+  if (!f) return mean(values, weights);
+  const terms = new Float64Array(values.length);
+  for (let i = 0; i < terms.length; i++) terms[i] = f(values[i]);
+  return mean(terms, weights);
 }
 
 /** The mean, and the sd with divisor n. */
 export function meanAndSd(sample: Observations): [number, number] {
+  const { columns, weights, size } = sample;
   const centre = average(sample);
-  return [centre, Math.sqrt(average(sample, (x) => (x - centre) ** 2))];
+  return [
+    centre,
+    Math.sqrt(centredProduct(columns[0], centre, columns[0], centre, weights) / (weights ? sum(weights) : size)),
+  ];
 }
 
 export function median(sample: Observations): number {
@@ -71,7 +78,8 @@ export function fitByDescent(sample: Observations, shape?: Shape): number[] {
   const middle = median(sample);
   const unit = (shape ? 0 : medianAndMad(sample)[1]) || average(sample, (x) => Math.abs(x - middle));
   const standard = { values: sample.columns[0].map((x) => (x - middle) / unit), weights: sample.weights, middle: 0 };
-  const { values, weights = values.map(() => 1) } = sample.size > 10_000 ? condense(standard, 1 / 256) : standard;
+  const { values, weights = values.map(() => 1) } =
+    sample.size > 10_000 ? condenseInCells(standard, 1 / 256) : standard;
   const total = sum(weights);
   // 1/df is a squared sine between its limits, so that a limit is an ordinary minimum.
   const [least, span] = [1 / DF_RANGE[1], 1 / DF_RANGE[0] - 1 / DF_RANGE[1]];

@@ -110,6 +110,13 @@ export function locationScaleStart(shape: Shape, location: number, scale: number
     cdf: (x) => shape.cdf(standard(x)),
     survival: (x) => shape.survival(standard(x)),
     turns: () => [location],
+    floor:
+      shape === NORMAL
+        ? (sds) => ({
+            logLevel: NORMAL.logPdf(sds) - logScale,
+            kinks: [location - sds * scale, location + sds * scale],
+          })
+        : undefined,
     knots: lazy(() => risingDistinct(stepsAcross(shape.ends, 0.4).map((z) => location + scale * z))),
     draw: (random) => location + scale * shape.draw(random),
     moments: () => ({ mean: location + scale * shape.mean, variance: (scale * shape.sd) ** 2 }),

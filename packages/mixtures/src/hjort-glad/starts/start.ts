@@ -10,6 +10,8 @@ export interface StartParts extends Pick<Law, "support" | "cdf" | "survival" | "
   /** Its local maxima and minima inside the support. */
   turns(): readonly number[];
   draw(random: RandomStream): number;
+  /** The floor of `floorOf`, where that has a closed form. */
+  floor?(sds: number): Floor;
 }
 
 /** A parametric density of one column. */
@@ -55,6 +57,7 @@ export function floorAt(start: Start, logLevel: number, { points, heights }: Pro
 /** The level under which the start falls as seldom as a normal variable lies `sds` from its mean. */
 export function floorOf(start: Start, sds: number): Floor {
   if (sds === Infinity) return NO_FLOOR;
+  if (start.floor) return start.floor(sds);
   const profile = profileOf(start);
   const { heights } = profile;
   const shortfall = (logLevel: number): number => {

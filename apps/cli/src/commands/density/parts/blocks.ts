@@ -98,7 +98,7 @@ export function densityBlocks(
       rows: at.map((point, k) => [
         coordinates(point).join(", "),
         Number(density[k]),
-        cdf[k] ?? undefined,
+        cdf[k],
         ...Object.values(extra).map((column) => column?.[k]),
       ]),
     },
