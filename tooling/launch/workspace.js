@@ -84,6 +84,6 @@ export function buildCommand() {
   const sources = products.flatMap((member) => [join(member, "src"), join(member, "package.json")]);
   const missing = !existsSync(join(root, "apps/cli/dist"));
   whenStale("build", ["pnpm-lock.yaml", "apps/cli/build.js", ...sources], missing, () =>
-    run("node apps/cli/build.js", { quiet: true }),
+    run("pnpm --filter @x/cli build", { quiet: true }),
   );
 }
