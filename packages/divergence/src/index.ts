@@ -11,7 +11,7 @@ export {
 export { cressieReadTerm } from "./kernel/cressie-read.js";
 export type { MeasureName, MeasureOptions } from "./kernel/measures.js";
 export type { Phi } from "./kernel/user-phi.js";
-export { type OrderTestOptions, type OrderTestResult, orderTest } from "./order/order.js";
+export { type OrderOptions, type OrderResult, orderTest } from "./order/order.js";
 export { type OrderPowerOptions, type OrderPowerResult, type OrderRejectionRates, orderPower } from "./order/power.js";
 export type { RobustFamilyName } from "./robust/families/built-in.js";
 export type { ParametricFamily } from "./robust/families/family.js";
@@ -19,4 +19,4 @@ export type { RobustData } from "./robust/input.js";
 export type { RobustOptions } from "./robust/options.js";
 export type { RobustPathStep, RobustPower, RobustResult, RobustTests } from "./robust/result.js";
 export { fitRobust } from "./robust/robust.js";
-export { type SerialTestOptions, type SerialTestResult, serialTest } from "./serial/serial.js";
+export { type SerialOptions, type SerialResult, serialTest } from "./serial/serial.js";

@@ -1,11 +1,10 @@
 import { orderOf, subMatrix } from "../linear/matrix.js";
-import { gaussLegendre, type QuadratureRule } from "../quadrature/gauss-legendre.js";
 import type { ResamplingOptions } from "../resampling/replicates.js";
 import { type ChiBarLaw, simulateChiBar } from "./law.js";
+import { Orthants } from "./orthants.js";
 import { OrthantProjector } from "./projection.js";
 
 const MOST_COMPUTED = 7;
-const NODES = 16;
 const DRAWS = { most: 50_000, fewest: 2000 };
 
 /** Draws times the cost of one factorisation: up to half a minute. */
@@ -26,7 +25,7 @@ export function orthantChiBar(covariance: Float64Array, options: ResamplingOptio
     const draws = Math.max(DRAWS.fewest, Math.min(DRAWS.most, BUDGET / projector.cost));
     return simulateChiBar(order, draws, (random) => projector.drawDimension(random), options);
   }
-  const rule = gaussLegendre(NODES);
+  const orthants = new Orthants(order);
   const weights = new Array<number>(order + 1).fill(0);
   // Swept on the coordinates held at 0, V holds the covariance of their multipliers and that of the other coordinates.
   const visit = (swept: Float64Array, free: number[], held: number[]): void => {
@@ -37,7 +36,7 @@ export function orthantChiBar(covariance: Float64Array, options: ResamplingOptio
       return;
     }
     const multipliers = subMatrix(swept, order, held, held).map((entry) => -entry);
-    weights[free.length] += orthantChance(subMatrix(swept, order, free, free), rule) * orthantChance(multipliers, rule);
+    weights[free.length] += orthants.chance(subMatrix(swept, order, free, free)) * orthants.chance(multipliers);
   };
   visit(covariance, [], []);
   return { weights, warnings: [] };
@@ -56,38 +55,4 @@ function sweep(matrix: Float64Array, k: number): Float64Array {
   for (let j = 0; j < order; j++) swept[k * order + j] = swept[j * order + k];
   swept[k * order + k] = -1 / pivot;
   return swept;
-}
-
-/**
- * P(N(0, V) > 0) by Plackett's (1954) identity: the correlations of the first coordinate grow from 0, and the
- * derivative in each is an orthant probability in two dimensions fewer.
- */
-function orthantChance(covariance: Float64Array, rule: QuadratureRule): number {
-  const order = orderOf(covariance);
-  const arcsine = (i: number, j: number): number => {
-    const correlation = covariance[i * order + j] / Math.sqrt(covariance[i * order + i] * covariance[j * order + j]);
-    // Rounding can leave a variance at or under 0 where V is all but singular.
-    return Math.asin(Math.max(-1, Math.min(1, correlation || 0)));
-  };
-  if (order <= 1) return order === 0 ? 1 : 0.5;
-  if (order === 2) return 0.25 + arcsine(0, 1) / (2 * Math.PI);
-  if (order === 3) return 0.125 + (arcsine(0, 1) + arcsine(0, 2) + arcsine(1, 2)) / (4 * Math.PI);
-
-  const rest = Array.from({ length: order - 1 }, (_, i) => i + 1);
-  let chance = orthantChance(subMatrix(covariance, order, rest, rest), rule) / 2;
-  for (const j of rest) {
-    const angle = arcsine(0, j);
-    if (angle === 0) continue;
-    const others = rest.filter((i) => i !== j);
-    rule.nodes.forEach((node, p) => {
-      // The nodes crowd towards the end of the path, where a nearly singular V makes the integrand steep.
-      const left = (1 - node) / 2;
-      const growth = Math.sin(angle * (1 - left ** 3)) / Math.sin(angle);
-      const partway = covariance.slice();
-      for (const i of rest) partway[i] = partway[i * order] = growth * covariance[i];
-      const given = subMatrix(sweep(sweep(partway, 0), j), order, others, others);
-      chance += (rule.weights[p] * 1.5 * left * left * angle * orthantChance(given, rule)) / (2 * Math.PI);
-    });
-  }
-  return Math.max(0, chance);
 }

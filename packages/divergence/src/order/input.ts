@@ -16,7 +16,7 @@ import {
 import { chooseMeasure, type Measure, type MeasureOptions } from "../kernel/measures.js";
 
 /** What the test and its power share. */
-export interface OrderOptions extends TabulateOptions, MeasureOptions {
+export interface TwoGroupOptions extends TabulateOptions, MeasureOptions {
   /** `"greater"`, the default: the second row tends to the later columns. `"less"`: the first does. */
   readonly alternative?: "greater" | "less";
 }
@@ -59,7 +59,7 @@ export function chooseScaledMeasure(options: MeasureOptions): ScaledMeasure {
 }
 
 /** Tabulates the data, and refuses all but two groups that each hold something. */
-export function readTwoGroups(data: TableData, options: OrderOptions): TwoGroups {
+export function readTwoGroups(data: TableData, options: TwoGroupOptions): TwoGroups {
   const alternative = checkChoice("alternative", options.alternative ?? "greater", ["greater", "less"]);
   const { variables, counts, warnings = [] } = toCountTable(data, options);
   if (variables.length !== 2) {

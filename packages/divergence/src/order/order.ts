@@ -32,15 +32,15 @@ import { finiteSample } from "./finite-sample.js";
 import {
   chooseScaledMeasure,
   ORDER_OPTIONS,
-  type OrderOptions,
   readTwoGroups,
   type ScaledMeasure,
+  type TwoGroupOptions,
   type TwoGroups,
 } from "./input.js";
 import { Pooling, RANK_SUM } from "./pooling.js";
 
 /** The options of `orderTest`. */
-export interface OrderTestOptions extends OrderOptions, ResamplingOptions {
+export interface OrderOptions extends TwoGroupOptions, ResamplingOptions {
   /** Also give exact p-values, given both margins, for the five tests that have a direction. */
   readonly exact?: boolean;
   /** The level of the intervals in `shares`. The default is 0.95. */
@@ -50,7 +50,7 @@ export interface OrderTestOptions extends OrderOptions, ResamplingOptions {
 type Matrix = readonly (readonly number[])[];
 
 /** The result of `orderTest`. Matrices keep the data's rows and columns, empty ones included. */
-export interface OrderTestResult extends Result {
+export interface OrderResult extends Result {
   /** The groups' variable, then the outcome. */
   readonly variables: readonly Variable[];
   readonly alternative: "greater" | "less";
@@ -90,7 +90,7 @@ export interface OrderTestResult extends Result {
  * const ulcer = orderTest([[11, 8, 8, 5], [6, 4, 10, 12]]);
  * ulcer.tests.likelihoodRatio.pValue; // => 0.02254193302939
  */
-export function orderTest(data: TableData, options: OrderTestOptions = {}): OrderTestResult {
+export function orderTest(data: TableData, options: OrderOptions = {}): OrderResult {
   checkOptionNames(options, [...ORDER_OPTIONS, "exact", "confidence", ...RESAMPLING_OPTIONS]);
   const exact = checkFlag("exact", options.exact);
   const { resamples } = checkResampling(options);

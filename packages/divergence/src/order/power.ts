@@ -15,12 +15,12 @@ import {
   XstatError,
 } from "@x/core";
 import type { MeasureName } from "../kernel/measures.js";
-import { chooseScaledMeasure, ORDER_OPTIONS, type OrderOptions, readTwoGroups } from "./input.js";
+import { chooseScaledMeasure, ORDER_OPTIONS, readTwoGroups, type TwoGroupOptions } from "./input.js";
 import { DIRECTIONAL, type DirectionalTest } from "./pooling.js";
 import { exactRates, type Study, simulatedRates } from "./rejection-rates.js";
 
 /** The options of `orderPower`. `resamples` is the number of draws, used only where there are too many tables to sum. */
-export interface OrderPowerOptions extends OrderOptions, ResamplingOptions {
+export interface OrderPowerOptions extends TwoGroupOptions, ResamplingOptions {
   /** The sizes of the two groups. */
   readonly powerSize: readonly number[];
   /** The level at which a test rejects. The default is 0.05. */

@@ -41,7 +41,7 @@ export function densityPowerDivergence(model: Model, free: Density, restricted: 
 
   const integrand = (y: number): number => {
     const x = axis.fromLine(y);
-    return x > axis.lower && x < axis.upper ? cell(free.log(x), restricted.log(x), Math.log(axis.slope(y))) : 0;
+    return x > axis.lower && x < axis.upper ? cell(free.log(x), restricted.log(x), axis.logSlope(y)) : 0;
   };
   const breaks = [free, restricted].flatMap(({ centre, width }) => BREAKS.map((k) => centre + k * width));
   const scale = 8 * Math.max(free.width, restricted.width);

@@ -50,7 +50,7 @@ export interface RobustOptions extends ResamplingOptions {
   /** The power that `sampleSize` must reach. The default is 0.8. */
   readonly powerTarget?: number;
   /** Whether to add the estimates and p-values at the tunings 0, 0.05, …, 1. */
-  readonly path?: boolean;
+  readonly tuningPath?: boolean;
   /** Points at which to give the fitted density. */
   readonly at?: ArrayLike<number>;
 }
@@ -66,7 +66,7 @@ export interface Settings extends PowerSettings {
   readonly alternative: Alternative;
   readonly confidence: number;
   readonly resamples?: number;
-  readonly path: boolean;
+  readonly tuningPath: boolean;
   readonly at?: number[];
 }
 
@@ -80,7 +80,7 @@ function refuse(reason: string): never {
 export function checkNames(options: RobustOptions): void {
   checkOptionNames(options, [
     ...(["column", "columns", "family", "tuning", "null", "restriction", "restrictionJacobian"] as const),
-    ...(["confidence", "powerSize", "powerTarget", "path", "at"] as const),
+    ...(["confidence", "powerSize", "powerTarget", "tuningPath", "at"] as const),
     ...NEED_NULL,
     ...RESAMPLING_OPTIONS,
   ]);
@@ -108,7 +108,7 @@ export function checkSettings(options: RobustOptions, n: number): Settings {
     size: checkNumber("powerSize", options.powerSize ?? n, { whole: true, atLeast: 2 }),
     target: checkNumber("powerTarget", options.powerTarget ?? 0.8, { above: 0.5, below: 1 }),
     resamples: checkResampling(options).resamples,
-    path: checkFlag("path", options.path),
+    tuningPath: checkFlag("tuningPath", options.tuningPath),
     at: options.at === undefined ? undefined : checkNumbers("at", options.at),
   };
 }

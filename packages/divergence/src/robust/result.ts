@@ -61,7 +61,7 @@ export interface RobustResult extends Result {
   readonly powerSize?: number;
   readonly powerTarget?: number;
   readonly power?: RobustPower;
-  readonly path?: readonly RobustPathStep[];
+  readonly tuningPath?: readonly RobustPathStep[];
   readonly at?: readonly number[];
   /** The fitted density, or probability, at each of `at`. */
   readonly density?: readonly number[];

@@ -177,9 +177,9 @@ describe("properties", () => {
 
   test("the path and the density are those of single fits", () => {
     const options = { null: { mean: 0 }, alternative: "greater" };
-    const { path } = fitRobust(telephone, { ...options, path: true });
+    const { tuningPath } = fitRobust(telephone, { ...options, tuningPath: true });
     const single = fitRobust(telephone, { ...options, tuning: 0.15, at: [100] });
-    expect([path[3].tuning, path[3].pValue, path[3].estimates]).toBeNear([
+    expect([tuningPath[3].tuning, tuningPath[3].pValue, tuningPath[3].estimates]).toBeNear([
       0.15,
       single.tests.signedRoot.pValue,
       estimates(single),

@@ -1,10 +1,10 @@
-import { type Coefficient, sealResult, type Warning, waldCoefficients, weightedChiSquaredQuantile } from "@x/core";
-import { sandwichAt, variancesOf } from "./covariance.js";
+import { sealResult, type Warning, weightedChiSquaredQuantile } from "@x/core";
+import { coefficientsOf } from "./coefficients.js";
+import { sandwichAt } from "./covariance.js";
 import { checkUnits, fitWarnings, noMinimum, undefinedWarnings } from "./diagnostics.js";
 import { type Density, type Model, toPoint, toTheta } from "./families/density.js";
 import { buildModel, chooseFamily } from "./families/model.js";
 import { objectiveOf } from "./fit/objective.js";
-import type { Restriction } from "./fit/restriction.js";
 import { toSample } from "./fit/sample.js";
 import { type Fit, Fitter } from "./fit/search.js";
 import { observationWeights } from "./fit/sums.js";
@@ -16,7 +16,6 @@ import {
   type RobustOptions,
   readParameters,
   readRestriction,
-  reportedTheta,
   type Settings,
 } from "./options.js";
 import { powerAt } from "./power.js";
@@ -74,7 +73,7 @@ export function fitRobust(data: RobustData, options: RobustOptions = {}): Robust
     iterations: fit.iterations,
     ...tested?.fields,
     ...planned?.fields,
-    path: settings.path ? tuningPath(fitter, hypothesisAt) : undefined,
+    tuningPath: settings.tuningPath ? tuningPath(fitter, hypothesisAt) : undefined,
     at: settings.at,
     density: settings.at?.map((x) => densityAt(model, fit.density, x)),
     observationWeights: observationWeights(fit.density, values, model.origin, tuning),
@@ -144,19 +143,6 @@ function powerFields(
   const { power, warnings } = powerAt(model, toPoint(model, truth), hypothesis, settings);
   const named = Object.fromEntries(model.family.parameters.map((name, j) => [name, truth[j]]));
   return { fields: { powerAt: named, powerSize: settings.size, powerTarget: settings.target, power }, warnings };
-}
-
-function coefficientsOf(
-  { model, sample }: Fitter,
-  density: Density,
-  covariance: Float64Array | undefined,
-  { confidence }: Settings,
-  restriction?: Restriction,
-): Coefficient[] {
-  const isFixed = (j: number): boolean => restriction?.count === model.axes.length || !!restriction?.fixed?.has(j);
-  const variances = variancesOf(model, density, sample.n, covariance).map((x, j) => (isFixed(j) ? 0 : x));
-  const estimates = reportedTheta(model, density, restriction);
-  return waldCoefficients(model.family.parameters, estimates, variances, { confidence });
 }
 
 function densityAt({ support: { axis, isDiscrete }, origin }: Model, density: Density, x: number): number {

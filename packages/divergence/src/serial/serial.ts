@@ -27,7 +27,7 @@ import { symbolise, type WordOptions } from "./symbols.js";
 import { countWords, expectedCounts, nullLaw, shuffledTotal, type WordTerm } from "./words.js";
 
 /** The options of `serialTest`. */
-export interface SerialTestOptions extends WordOptions, MeasureOptions, ResamplingOptions {
+export interface SerialOptions extends WordOptions, MeasureOptions, ResamplingOptions {
   /** The column that holds the series; not needed where there is only one. */
   readonly column?: string;
   /** Use the mean of D(p, q) and D(q, p). */
@@ -39,7 +39,7 @@ export interface SerialTestOptions extends WordOptions, MeasureOptions, Resampli
 }
 
 /** The result of `serialTest`. Lists over the words have the last symbol fastest. */
-export interface SerialTestResult extends Result {
+export interface SerialResult extends Result {
   readonly column?: string;
   readonly measure: MeasureName | "custom";
   readonly lambda?: number;
@@ -90,7 +90,7 @@ const DEFAULT_RESAMPLES = 999;
  * const { tests } = serialTest(chaos);
  * tests.serial.pValue < 1e-10; // => true
  */
-export function serialTest(data: ArrayLike<Cell> | Dataset, options: SerialTestOptions = {}): SerialTestResult {
+export function serialTest(data: ArrayLike<Cell> | Dataset, options: SerialOptions = {}): SerialResult {
   checkOptionNames(options, OPTIONS);
   const measure = choosePhi(options);
   const symmetric = checkFlag("symmetric", options.symmetric);

@@ -1,4 +1,4 @@
-import { type OrderTestResult, orderPower, orderTest } from "@x/divergence";
+import { type OrderResult, orderPower, orderTest } from "@x/divergence";
 import { generate, type Workload } from "../workload.js";
 
 const twoRows =
@@ -43,7 +43,7 @@ export default [
     file: {
       columns: records,
       command: ["divergence", "order", "--vars", "group,grade"],
-      answer: ({ tests }: OrderTestResult) => tests.likelihoodRatio.weights,
+      answer: ({ tests }: OrderResult) => tests.likelihoodRatio.weights,
       peerCode: `first <- tabulate(grade[group == 1]); second <- tabulate(grade[group == 2])\n${ORTHANTS.setup}\n${ORTHANTS.code}`,
     },
     agreement: { absolute: 2e-4 },

@@ -1,12 +1,12 @@
 import type { RandomStream } from "@x/core";
-import { type SerialTestResult, serialTest } from "@x/divergence";
+import { type SerialResult, serialTest } from "@x/divergence";
 import { type Data, generate, type Workload } from "../workload.js";
 
 const noise =
   (n: number) =>
   (random: RandomStream, scale: number): Data => ({ x: generate(n * scale, () => random.normal()) });
 
-const answer = ({ tests }: SerialTestResult): number[] => [Number(tests.serial.statistic)];
+const answer = ({ tests }: SerialResult): number[] => [Number(tests.serial.statistic)];
 
 const IN_NUMPY = `
 def symbols(d):

@@ -1,9 +1,9 @@
 import { XstatError } from "@x/core";
 import {
+  type OrderOptions,
   type OrderPowerOptions,
   type OrderPowerResult,
-  type OrderTestOptions,
-  type OrderTestResult,
+  type OrderResult,
   orderPower,
   orderTest,
 } from "@x/divergence";
@@ -16,7 +16,7 @@ import type { Report } from "../../report/report.js";
 import { bestPValue, formatLambda, matrixTable, testsTable } from "../../report/tables.js";
 import { powerPanel, sharesPanel } from "./parts/order-panels.js";
 
-export default defineCommand<OrderTestOptions & Partial<OrderPowerOptions>, OrderTestResult | OrderPowerResult>({
+export default defineCommand<OrderOptions & Partial<OrderPowerOptions>, OrderResult | OrderPowerResult>({
   summary: "test whether one of two groups does better on an ordered outcome",
   details:
     "The file is a grid with a row for each group and the categories in order. With --vars group,outcome each row is one unit, and with --count one cell. With --power-size the rows are probabilities.",
@@ -65,14 +65,14 @@ function testNames({ lambda = 0 }: { readonly lambda?: number }): Record<string,
   };
 }
 
-function claim({ variables: [group, outcome], alternative }: OrderTestResult | OrderPowerResult): string {
+function claim({ variables: [group, outcome], alternative }: OrderResult | OrderPowerResult): string {
   const [early, late] = (alternative === "greater" ? group.levels : group.levels.toReversed()).map((level) =>
     group.name === "row" ? level : `${group.name} = ${level}`,
   );
   return `${late} tends to later categories (towards ${outcome.levels.at(-1)}) than ${early}`;
 }
 
-function testReport(result: OrderTestResult): Report {
+function testReport(result: OrderResult): Report {
   const { n, variables, observed, fitted, orderedFitted, oddsRatios, shares } = result;
   const { orderFit, unrestricted, ...directional } = result.tests;
   const lead = directional.powerDivergence.statistic === "Infinity" ? "likelihoodRatio" : "powerDivergence";

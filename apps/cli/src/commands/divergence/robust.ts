@@ -39,7 +39,7 @@ export default defineCommand<RobustOptions, RobustResult>({
     },
     powerSize: numberFlag("the sample size for the power (default: that of the data)"),
     powerTarget: numberFlag("the power that the sample size must reach (default: 0.8)", "P"),
-    path: toggle("also give the estimates and p-values at tunings from 0 to 1"),
+    tuningPath: toggle("also give the estimates and p-values at tunings from 0 to 1"),
     at: { help: "points at which to give the fitted density", value: "X1,X2", parse: numbers },
   },
   input: numbersInput,
@@ -171,13 +171,13 @@ function powerBlock({ power, powerAt, powerSize, significance = 0 }: RobustResul
   };
 }
 
-function pathBlock({ path, coefficients }: RobustResult): Block {
-  if (!path) return undefined;
-  const hasStudent = path.some((step) => typeof step.studentPValue === "number");
+function pathBlock({ tuningPath, coefficients }: RobustResult): Block {
+  if (!tuningPath) return undefined;
+  const hasStudent = tuningPath.some((step) => typeof step.studentPValue === "number");
   return {
     heading: "By tuning",
     columns: ["Tuning", ...coefficients.map(({ term }) => term), "p-value", "Student p"],
-    rows: path.map(({ tuning, estimates, pValue, studentPValue }) => [
+    rows: tuningPath.map(({ tuning, estimates, pValue, studentPValue }) => [
       tuning.toFixed(2),
       ...coefficients.map((_, j) => estimates?.[j] ?? null),
       { pValue },

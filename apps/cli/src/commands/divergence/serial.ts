@@ -1,4 +1,4 @@
-import { type MeasureName, type SerialTestOptions, type SerialTestResult, serialTest } from "@x/divergence";
+import { type MeasureName, type SerialOptions, type SerialResult, serialTest } from "@x/divergence";
 import { defineCommand } from "../../command/command.js";
 import { FLAGS, numberFlag, toggle, wordFlag } from "../../command/flags.js";
 import { numbersInput } from "../../command/inputs.js";
@@ -10,7 +10,7 @@ import { symbolsTable, wordsTable } from "./parts/serial-words.js";
 
 const PHI_NAMES = Object.keys(MEASURES).filter((name) => name !== "renyi" && name !== "density-power");
 
-function nameMeasure({ measure, lambda, measureParameter, symmetric }: SerialTestResult): string {
+function nameMeasure({ measure, lambda, measureParameter, symmetric }: SerialResult): string {
   return [
     MEASURES[measure as MeasureName][0],
     lambda !== undefined && `λ = ${formatLambda(lambda)}`,
@@ -21,7 +21,7 @@ function nameMeasure({ measure, lambda, measureParameter, symmetric }: SerialTes
     .join(", ");
 }
 
-function answer({ column, n, wordLength, divergence, resamples, tests: { serial } }: SerialTestResult): string {
+function answer({ column, n, wordLength, divergence, resamples, tests: { serial } }: SerialResult): string {
   if (divergence === "Infinity") {
     const shuffled = resamples > 0 ? ` (resampled ${statePValue(serial.resampledPValue)})` : "";
     return `This measure is infinite on ${column}${shuffled}, which pure noise can also bring about. Try --measure jensen-shannon.`;
@@ -34,7 +34,7 @@ function answer({ column, n, wordLength, divergence, resamples, tests: { serial 
   return `There is ${evidence(pValue)} of serial dependence in ${column} ${lags} (${size}, ${kind}${statePValue(pValue)}${floor}, n = ${n}).`;
 }
 
-export default defineCommand<SerialTestOptions, SerialTestResult>({
+export default defineCommand<SerialOptions, SerialResult>({
   summary: "test whether a series is independent noise",
   details:
     "The rows are in time order, with no value missing inside the series. It is cut at its quantiles into symbols, and the counts of its words are held against those of independence.",

@@ -1,5 +1,4 @@
 // A member of any family, from its log density alone.
-import { crossProduct, multiply } from "@x/core";
 import { type Density, type Model, type Moments, type Peak, toTheta } from "./density.js";
 import { findPeak } from "./peak.js";
 import { ruleOf } from "./rule.js";
@@ -18,7 +17,9 @@ export function numericAt(frame: Frame, point: Float64Array, centre: number, spr
   const slopes = axes.map((axis, j) => axis.slope(point[j]));
   const given = family.score;
   const density: Density = {
-    ...peak,
+    centre: peak.centre,
+    width: peak.width,
+    log: peak.log,
     point,
     level: peak.log(support.isDiscrete ? peak.centre : support.axis.fromLine(peak.centre)),
     scales,
@@ -53,7 +54,7 @@ export function differenceScore(frame: Frame, point: Float64Array, scales: Float
 
 /** Three values in the bulk of a density, unevenly placed so that no score vanishes at all of them. */
 export function probesOf({ support: { axis, isDiscrete } }: Frame, { centre, width, log }: Peak): number[] {
-  const height = (y: number): number => log(axis.fromLine(y)) + Math.log(axis.slope(y));
+  const height = (y: number): number => log(axis.fromLine(y)) + axis.logSlope(y);
   const place = (k: number): number => {
     if (isDiscrete) return centre + Math.round(k * Math.max(1, width));
     // The width is that of the longer side, and may reach far into the tail of the other.
@@ -84,16 +85,19 @@ function numericMoments({ support }: Frame, density: Density, t: number): Moment
   const rule = ruleOf(density, support, t);
   if (!rule) return null;
   const size = density.point.length;
-  const [scores, score] = [new Float64Array(size * rule.values.length), new Float64Array(size)];
+  const { values, shares, logs } = rule;
+  const [score, first, second] = [new Float64Array(size), new Float64Array(size), new Float64Array(size * size)];
   let mass = 0;
-  const weights = rule.values.map((x, i) => {
-    const weight = Math.exp(Math.log(rule.shares[i]) + t * (density.log(x) - density.level));
-    if (weight < 1e-30) return 0;
-    density.score(x, score);
-    for (let j = 0; j < size; j++) scores[i * size + j] = score[j];
+  for (let i = 0; i < values.length; i++) {
+    const exponent = t * (logs[i] - density.level);
+    const weight = exponent < 700 ? shares[i] * Math.exp(exponent) : Math.exp(Math.log(shares[i]) + exponent);
+    if (weight < 1e-30) continue;
+    density.score(values[i], score);
     mass += weight;
-    return weight;
-  });
-  const second = crossProduct(scores, size, weights);
-  return second.every(Number.isFinite) ? { mass, first: multiply(weights, scores, weights.length), second } : null;
+    for (let j = 0; j < size; j++) {
+      first[j] += weight * score[j];
+      for (let k = 0; k < size; k++) second[j * size + k] += weight * (score[j] * score[k]);
+    }
+  }
+  return second.every(Number.isFinite) ? { mass, first, second } : null;
 }

@@ -10,7 +10,7 @@ export function findPeak(log: Height, { axis, isDiscrete }: Support, guess: numb
   const height: Height = (y) => {
     const x = isDiscrete ? y : axis.fromLine(y);
     const isInside = isDiscrete ? x >= axis.lower && x <= axis.upper : x > axis.lower && x < axis.upper;
-    const value = isInside ? log(x) + (isDiscrete ? 0 : Math.log(axis.slope(y))) : -Infinity;
+    const value = isInside ? log(x) + (isDiscrete ? 0 : axis.logSlope(y)) : -Infinity;
     return Number.isNaN(value) ? -Infinity : value;
   };
   const snap = isDiscrete ? Math.round : (y: number): number => y;

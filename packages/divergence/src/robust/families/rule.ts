@@ -3,34 +3,61 @@ import { categoricalSampler, type RandomStream, sortTogether } from "@x/core";
 import type { Peak, Support, Weighted } from "./density.js";
 
 const NEGLIGIBLE = 1e-17;
+const FIRST = -3.5;
 const FINEST_STEP = 1 / 512;
 const MOST_TERMS = 2e6;
 
 /** The mass that a rule may miss, or that a density may have in excess of 1. */
 const MASS_ERROR = 1e-6;
 
+/** Nodes, with the log of the density at each. */
+interface Rule extends Weighted {
+  readonly logs: readonly number[];
+}
+
 /**
  * Nodes for means under f of smooth multiples of f^t, or `null` if ∫ f^(1+t) diverges or ∫ f is not 1. `isFine` asks for
  * enough of them to resolve other functions too.
  */
-export function ruleOf(peak: Peak, support: Support, t: number, isFine: boolean = false): Weighted | null {
+export function ruleOf(peak: Peak, support: Support, t: number, isFine: boolean = false): Rule | null {
   if (!support.isDiscrete) return doubleExponentialRule(peak, support, t, isFine);
   // Every kth term of a wide, smooth law gives its sums to rounding error; the total shows whether it is one.
   const stride = Math.floor(peak.width / (isFine ? 2000 : 8));
   return (stride > 1 && outwardSum(peak, support, stride, 1e-11)) || outwardSum(peak, support, 1, MASS_ERROR);
 }
 
+interface RuleNode {
+  readonly distance: number;
+  readonly logDerivative: number;
+}
+
+const knownNodes: RuleNode[] = [];
+
+/** A fit builds hundreds of rules on the same values of s. */
+function nodeAt(s: number): RuleNode {
+  const index = (s - FIRST) / FINEST_STEP;
+  while (knownNodes.length <= index) {
+    const place = FIRST + knownNodes.length * FINEST_STEP;
+    const inner = Math.exp(-place);
+    knownNodes.push({ distance: Math.exp(place - inner), logDerivative: place - inner + Math.log1p(inner) });
+  }
+  return knownNodes[index];
+}
+
 /** The trapezoid rule in s on each side of the peak, at the distance exp(s − exp(−s)) (Takahasi and Mori 1974). */
-function doubleExponentialRule(peak: Peak, { axis }: Support, t: number, isFine: boolean): Weighted | null {
+function doubleExponentialRule(peak: Peak, { axis }: Support, t: number, isFine: boolean): Rule | null {
   const level = peak.log(axis.fromLine(peak.centre));
-  const [values, heights]: number[][] = [[], []];
-  let [mass, tilted, before] = [0, 0, Infinity];
+  const logWidth = Math.log(peak.width);
+  const [values, heights, logs]: number[][] = [[], [], []];
+  let mass = 0;
+  let tilted = 0;
+  let before = Infinity;
   for (let step = 1 / 4, stride = step; step >= FINEST_STEP; stride = step, step /= 2) {
     for (const side of [-1, 1]) {
       let last = 0;
-      for (let s = -3.5 + step; ; s += stride) {
-        const inner = Math.exp(-s);
-        const reach = peak.width * Math.exp(s - inner);
+      for (let s = FIRST + step; ; s += stride) {
+        const { distance, logDerivative } = nodeAt(s);
+        const reach = peak.width * distance;
         const y = peak.centre + side * reach;
         const x = axis.fromLine(y);
         if (!(x > axis.lower && x < axis.upper)) {
@@ -39,11 +66,13 @@ function doubleExponentialRule(peak: Peak, { axis }: Support, t: number, isFine:
           break;
         }
         const log = peak.log(x);
-        const logHeight = log + Math.log(axis.slope(y)) + Math.log(reach * (1 + inner));
-        const [height, term] = [Math.exp(logHeight) || 0, Math.exp(logHeight + t * (log - level)) || 0];
+        const logHeight = log + axis.logSlope(y) + logWidth + logDerivative;
+        const height = Math.exp(logHeight) || 0;
+        const term = Math.exp(logHeight + t * (log - level)) || 0;
         if (height > 0) {
           values.push(x);
           heights.push(height);
+          logs.push(log);
         }
         mass += height;
         tilted += term;
@@ -55,29 +84,31 @@ function doubleExponentialRule(peak: Peak, { axis }: Support, t: number, isFine:
     const change = Math.abs(before / (tilted * step) - 1);
     const isWhole = Math.abs(mass * step - 1) < MASS_ERROR;
     if (isWhole && (step === FINEST_STEP ? change < MASS_ERROR : change < 1e-9 && !isFine)) {
-      return { values: Float64Array.from(values), shares: Float64Array.from(heights).map((height) => height * step) };
+      return { values: new Float64Array(values), shares: new Float64Array(heights.map((height) => height * step)), logs };
     }
     before = tilted * step;
   }
   return null;
 }
 
-function outwardSum({ centre, log }: Peak, { axis }: Support, stride: number, error: number): Weighted | null {
-  const [values, shares]: number[][] = [[], []];
+function outwardSum({ centre, log }: Peak, { axis }: Support, stride: number, error: number): Rule | null {
+  const [values, shares, logs]: number[][] = [[], [], []];
   let mass = 0;
   for (const side of [-1, 1]) {
     let idle = 0;
     for (let x = side < 0 ? centre : centre + stride; x >= axis.lower && x <= axis.upper; x += side * stride) {
-      const share = stride * Math.exp(log(x));
+      const height = log(x);
+      const share = stride * Math.exp(height);
       if (share > NEGLIGIBLE ** 1.2) {
         if (values.push(x) > MOST_TERMS) return null;
         shares.push(share);
+        logs.push(height);
         mass += share;
         // A second mode, as of excess zeros, may lie past a gap.
       } else if (++idle > (mass > 1 - 1e-11 || stride > 1 ? 0 : 2000)) break;
     }
   }
-  return Math.abs(mass - 1) < error ? { values: Float64Array.from(values), shares: Float64Array.from(shares) } : null;
+  return Math.abs(mass - 1) < error ? { values: new Float64Array(values), shares: new Float64Array(shares), logs } : null;
 }
 
 /** Draws a node of the finest rule, and spreads a continuous value evenly to halfway to its neighbours. */

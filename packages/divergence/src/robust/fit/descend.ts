@@ -24,22 +24,39 @@ const TOLERANCE = 1e-12;
 const GUIDED_TOLERANCE = 1e-10;
 const FLAT = 1e-9;
 
-/** The Hessian in a chart, by central differences of the gradient, on the footing of the density's level. */
-export function curvature(problem: Problem, chart: Chart, { level }: Density): Float64Array | null {
+/** With no squared pivot under this, the error of one-sided differences cannot change the verdict on a Hessian. */
+const WELL_CURVED = 0.02;
+
+/**
+ * The Hessian in a chart, by central differences of the gradient, on the footing of the density's level. Given the
+ * `slope` at the chart's centre, one-sided ones do where they find it well curved.
+ */
+export function curvature(problem: Problem, chart: Chart, { level }: Density, slope?: Float64Array): Float64Array | null {
   const { size } = chart;
-  const hessian = new Float64Array(size * size);
-  for (let j = 0; j < size; j++) {
-    for (const step of [1e-4, -1e-4]) {
+  const differences = (step: number): Float64Array | null => {
+    const hessian = new Float64Array(size * size);
+    for (let j = 0; j < size; j++) {
       const there = evaluate(problem, chart.lift(new Float64Array(size).fill(step, j, j + 1)));
       if (!there) return null;
-      const factor = Math.exp(problem.tuning * (there.density.level - level)) / (4 * step);
-      slopeIn(chart, there).forEach((slope, i) => {
-        hessian[i * size + j] += factor * slope;
-        hessian[j * size + i] += factor * slope;
-      });
+      const factor = Math.exp(problem.tuning * (there.density.level - level));
+      const moved = slopeIn(chart, there);
+      for (let i = 0; i < size; i++) {
+        const half = (factor * moved[i] - (slope?.[i] ?? 0)) / (2 * step);
+        hessian[i * size + j] += half;
+        hessian[j * size + i] += half;
+      }
     }
-  }
-  return hessian.every(Number.isFinite) ? hessian : null;
+    return hessian.every(Number.isFinite) ? hessian : null;
+  };
+  const forward = differences(1e-4);
+  if (!forward || (slope && safeFactor(forward, WELL_CURVED))) return forward;
+  return differences(-1e-4)?.map((entry, k) => (entry + forward[k]) / 2) ?? null;
+}
+
+/** The Cholesky factor, if every squared pivot is above `least`. */
+function safeFactor(hessian: Float64Array, least: number): Float64Array | null {
+  const [factor, size] = [cholesky(hessian), Math.sqrt(hessian.length)];
+  return factor?.every((entry, k) => k % (size + 1) > 0 || entry * entry > least) ? factor : null;
 }
 
 function slopeIn(chart: Chart, { density, gradient }: Evaluation): Float64Array {
@@ -49,10 +66,8 @@ function slopeIn(chart: Chart, { density, gradient }: Evaluation): Float64Array 
 /** The Newton step. Where the Hessian is not safely positive, its eigenvalues are taken by their size. */
 function newtonStep(hessian: Float64Array, slope: Float64Array): { step: Float64Array; isConvex: boolean } {
   const size = slope.length;
-  const factor = cholesky(hessian);
-  if (factor && slope.every((_, j) => factor[j * size + j] ** 2 > FLAT)) {
-    return { step: choleskySolve(factor, slope), isConvex: true };
-  }
+  const factor = safeFactor(hessian, FLAT);
+  if (factor) return { step: choleskySolve(factor, slope), isConvex: true };
   const { values, vectors } = symmetricEigen(hessian);
   const along = multiply(vectors, slope, size).map((x, j) => x / Math.max(Math.abs(values[j]), FLAT));
   return { step: multiply(along, vectors, size), isConvex: false };
@@ -72,9 +87,9 @@ export function descend(
   for (; iterations < MOST_ITERATIONS; iterations++) {
     const chart = restriction.chart(here.density);
     const sample = guide && iterations < GUIDED_ITERATIONS ? guide : problem.sample;
-    const hessian = curvature({ ...problem, sample }, chart, here.density);
-    if (!hessian) break;
     const slope = slopeIn(chart, here);
+    const hessian = curvature({ ...problem, sample }, chart, here.density, sample === problem.sample ? slope : undefined);
+    if (!hessian) break;
     const { step, isConvex } = newtonStep(hessian, slope);
     const length = Math.max(...step.map(Math.abs));
     const fall = dot(step, slope);

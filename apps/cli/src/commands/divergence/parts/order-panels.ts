@@ -1,10 +1,10 @@
-import type { OrderPowerResult, OrderTestResult } from "@x/divergence";
+import type { OrderPowerResult, OrderResult } from "@x/divergence";
 import type { Panel } from "../../../figure/panel.js";
 import { formatPercent } from "../../../report/format.js";
 import type { FigureKit } from "../../../report/report.js";
 
 /** The second group's share of each category, with the ordered fit as steps and the null fit as a flat line. */
-export function sharesPanel({ Plot, COLORS, categoryAxis, fitText }: FigureKit, result: OrderTestResult): Panel {
+export function sharesPanel({ Plot, COLORS, categoryAxis, fitText }: FigureKit, result: OrderResult): Panel {
   const {
     variables: [group, outcome],
     shares,

@@ -34,12 +34,12 @@ export function robustPanels(
   const window = windowOf(values, result.family);
   const { at } = window;
   const own = { family, tuning: result.tuning, at };
-  const { path = result.path, density } = fitRobust(
+  const { tuningPath = result.tuningPath, density } = fitRobust(
     values,
-    result.path ? own : { ...own, testTuning, null: hypothesis, alternative, path: true },
+    result.tuningPath ? own : { ...own, testTuning, null: hypothesis, alternative, tuningPath: true },
   );
   const densities = [likelihoodDensity(values, { family, at }), density];
-  return [fitPanel(kit, result, values, window, densities), pathPanel(kit, { ...result, path })];
+  return [fitPanel(kit, result, values, window, densities), pathPanel(kit, { ...result, tuningPath })];
 }
 
 /** A wild value may overflow the likelihood, and then its curve is left out. */
@@ -144,9 +144,9 @@ function fitPanel(
 
 /** The p-value against the tuning, or without a test the first parameter. */
 function pathPanel({ Plot, COLORS }: FigureKit, result: RobustResult): Panel {
-  const { path = [], tuning, significance, alternative, coefficients } = result;
+  const { tuningPath = [], tuning, significance, alternative, coefficients } = result;
   const isStudent = leadsWithStudent(result);
-  const points = path.map(({ tuning: b, estimates, pValue, studentPValue }) => {
+  const points = tuningPath.map(({ tuning: b, estimates, pValue, studentPValue }) => {
     const p = (isStudent ? studentPValue : pValue) ?? Number.NaN;
     return [b, significance ? Math.max(p, LEAST_P_VALUE) : (estimates?.[0] ?? Number.NaN)];
   });

@@ -1,5 +1,5 @@
 import { sampleQuantiles } from "@x/core";
-import type { SerialTestResult } from "@x/divergence";
+import type { SerialResult } from "@x/divergence";
 import type { Panel } from "../../../figure/panel.js";
 import { plural } from "../../../report/format.js";
 import type { FigureKit } from "../../../report/report.js";
@@ -25,11 +25,7 @@ function outline(values: Float64Array): number[] {
 }
 
 /** The series with its cuts. Wild values are drawn at the edge, or they would press the cuts into one line. */
-export function seriesPanel(
-  { Plot, COLORS }: FigureKit,
-  { cuts, column }: SerialTestResult,
-  values: Float64Array,
-): Panel {
+export function seriesPanel({ Plot, COLORS }: FigureKit, { cuts, column }: SerialResult, values: Float64Array): Panel {
   const [low, high] = sampleQuantiles(values, [0.05, 0.95]);
   const reach = 2 * (high - low) || Infinity;
   const [floor, ceiling] = [Math.min(low, cuts[0]) - reach, Math.max(high, cuts[cuts.length - 1]) + reach];
@@ -55,7 +51,7 @@ export function seriesPanel(
 }
 
 /** Every word's residual, and where they are too many to label, the largest again with their labels. */
-export function residualPanels({ signedBars }: FigureKit, result: SerialTestResult): Panel[] {
+export function residualPanels({ signedBars }: FigureKit, result: SerialResult): Panel[] {
   const { pearson } = result.residuals;
   const bars = (title: string, words: readonly number[]): Panel =>
     signedBars(

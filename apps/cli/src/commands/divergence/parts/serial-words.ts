@@ -1,25 +1,25 @@
-import type { SerialTestResult } from "@x/divergence";
+import type { SerialResult } from "@x/divergence";
 import { formatNumber } from "../../../report/format.js";
 import type { Table } from "../../../report/report.js";
 
 const MOST_ROWS = 12;
 
 /** A word's symbols, counted from 1, earliest first. */
-export function spellWord({ symbols, wordLength }: SerialTestResult, word: number): string {
+export function spellWord({ symbols, wordLength }: SerialResult, word: number): string {
   const digit = (_: unknown, place: number): number =>
     1 + (Math.floor(word / symbols ** (wordLength - 1 - place)) % symbols);
   return Array.from({ length: wordLength }, digit).join(symbols > 9 ? "-" : "");
 }
 
 /** The words with the largest residuals of either sign, the largest first. */
-export function oddestWords({ residuals: { pearson } }: SerialTestResult, most: number): number[] {
+export function oddestWords({ residuals: { pearson } }: SerialResult, most: number): number[] {
   return pearson
     .map((_, word) => word)
     .sort((a, b) => Math.abs(pearson[b]) - Math.abs(pearson[a]))
     .slice(0, most);
 }
 
-export function symbolsTable({ cuts, column }: SerialTestResult): Table {
+export function symbolsTable({ cuts, column }: SerialResult): Table {
   const bounds = cuts.map((cut) => formatNumber(cut, 6));
   const range = (k: number): string =>
     [k > 0 && `above ${bounds[k - 1]}`, k < cuts.length && `up to ${bounds[k]}`].filter(Boolean).join(", ");
@@ -30,7 +30,7 @@ export function symbolsTable({ cuts, column }: SerialTestResult): Table {
   };
 }
 
-export function wordsTable(result: SerialTestResult): Table {
+export function wordsTable(result: SerialResult): Table {
   const { counts, fitted, residuals } = result;
   const words = oddestWords(result, MOST_ROWS).sort((a, b) => residuals.pearson[b] - residuals.pearson[a]);
   return {
