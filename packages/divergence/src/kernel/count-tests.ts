@@ -1,5 +1,6 @@
 import { checkNumber, chiSquaredTest, type Ordering, orderByStatistic, sum, type Test, type Warning } from "@x/core";
 import { cressieReadTerm, isOrdinary, likelihoodTerm, twoThirdsTerm } from "./cressie-read.js";
+import { Drift } from "./drift.js";
 import { DEFAULT_LAMBDA } from "./measures.js";
 import { RUN } from "./shares.js";
 
@@ -56,6 +57,7 @@ export class UsualStatistics {
   private readonly takesPenalty: boolean;
   /** Plain sums over short runs of terms, none negative, keep 13 digits; the runs are added with compensation. */
   private readonly runs: ByStatistic<number[]> = { pearson: [], likelihoodRatio: [], powerDivergence: [] };
+  private readonly drift = new Drift();
   private hasEmptyCell = false;
 
   constructor(options: PowerDivergenceOptions) {
@@ -66,7 +68,9 @@ export class UsualStatistics {
 
   add({ observed, expected, gaps }: CountFit): void {
     for (let start = 0; start < observed.length; start += RUN) {
-      this.addRun(observed, expected, gaps, start, Math.min(observed.length, start + RUN));
+      const end = Math.min(observed.length, start + RUN);
+      this.addRun(observed, expected, gaps, start, end);
+      this.drift.add(expected, start, end);
     }
   }
 
@@ -108,7 +112,9 @@ export class UsualStatistics {
       likelihoodRatio: chiSquaredTest(sum(runs.likelihoodRatio), df),
       powerDivergence: chiSquaredTest(sum(runs.powerDivergence), df),
     };
-    if (Object.values(tests).every(({ statistic }) => statistic !== "Infinity")) return { lambda, tests, warnings: [] };
+    if (Object.values(tests).every(({ statistic }) => statistic !== "Infinity")) {
+      return { lambda, tests, warnings: this.drift.warnings(lambda, df) };
+    }
     const remedy = this.takesPenalty ? "Set `penalty`, or raise `lambda`." : "Raise `lambda`.";
     const message =
       lambda <= -1 && penalty === undefined && this.hasEmptyCell

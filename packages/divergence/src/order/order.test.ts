@@ -275,3 +275,36 @@ describe("awkward tables", () => {
     expect(() => orderTest(table, options)).toThrow(word);
   });
 });
+
+test("a share's interval is Koopman's, and ends where Pearson's test of that column stops rejecting", () => {
+  // Koopman (1984): 36 of 40 against 16 of 80 have a ratio from 2.94 to 7.15.
+  const [{ lower, upper }] = orderTest([
+    [16, 64],
+    [36, 4],
+  ]).shares;
+  expect([lower, upper].map((share) => (2 * share) / (1 - share))).toBeNear([2.94, 7.15], 0, 0.005);
+  const table = [
+    [30, 10],
+    [9, 11],
+  ];
+  const confidence = 1 - 2 * orderTest(table).tests.pearson.pValue;
+  expect(orderTest(table, { confidence }).shares[1].lower).toBeNear(1 / 3, 1e-9);
+  expect(
+    orderTest([
+      [5, 0],
+      [0, 7],
+    ]).shares,
+  ).toMatchObject([{ lower: 0 }, { upper: 1 }]);
+});
+
+test("an expected count under 5 is warned of at any lambda", () => {
+  expect([
+    codes(
+      orderTest([
+        [7, 7, 6],
+        [1, 1, 2],
+      ]),
+    ),
+    codes(orderTest(ULCER)),
+  ]).toEqual([["sparse"], []]);
+});

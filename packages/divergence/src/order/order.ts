@@ -9,7 +9,6 @@ import {
   chiSquaredUpper,
   type ExtendedNumber,
   type IntervalEstimate,
-  normalQuantile,
   normalUpper,
   productDifference,
   RESAMPLING_OPTIONS,
@@ -38,6 +37,7 @@ import {
   type TwoGroups,
 } from "./input.js";
 import { Pooling, RANK_SUM } from "./pooling.js";
+import { shareInterval } from "./share-interval.js";
 
 /** The options of `orderTest`. */
 export interface OrderOptions extends TwoGroupOptions, ResamplingOptions {
@@ -78,7 +78,7 @@ export interface OrderResult extends Result {
   readonly orderedFitted: Matrix;
   /** Of `orderedFitted`, between neighbouring columns that are not empty. */
   readonly oddsRatios: readonly ExtendedNumber[];
-  /** The second row's share of each column, with Wilson's interval; `null` in an empty column. */
+  /** The second row's share of each column, with Koopman's interval; `null` in an empty column. */
   readonly shares: readonly (IntervalEstimate | null)[];
 }
 
@@ -125,6 +125,7 @@ export function orderTest(data: TableData, options: OrderOptions = {}): OrderRes
   const completed = withPValues(tests, finite.pValues);
   const isUndefined = Number.isNaN(difference);
   const fitted = fittedRows(groups, whole);
+  const sizes = [sum(rows[0]), sum(rows[1])] as const;
   return sealResult({
     method: "Test of the likelihood ratio order in two groups",
     n,
@@ -145,11 +146,11 @@ export function orderTest(data: TableData, options: OrderOptions = {}): OrderRes
     fitted,
     orderedFitted: fittedRows(groups, blocks),
     oddsRatios: blocks.slice(1).map((block, j) => oddsRatio(blocks[j], block, alternative)),
-    shares: rows[1].map((count, j) => wilsonInterval(count, count + rows[0][j], confidence)),
+    shares: rows[1].map((count, j) => shareInterval([rows[0][j], count], sizes, confidence)),
     warnings: [
       ...groups.warnings,
       ...simulated,
-      ...smallCounts(fitted, measure),
+      ...smallCounts(fitted, measure, exact || resamples !== undefined),
       ...(isUndefined || powerDivergence === Infinity ? [INFINITE] : []),
       ...finite.warnings,
     ],
@@ -212,18 +213,10 @@ function wilcoxonTest({ rows, alternative }: TwoGroups, pooling: Pooling): Test 
   return { statistic, df: null, pValue: normalUpper(z), z: sign * z };
 }
 
-/** Wilson (1927). */
-function wilsonInterval(count: number, total: number, confidence: number): IntervalEstimate | null {
-  if (total === 0) return null;
-  const z = -normalQuantile((1 - confidence) / 2);
-  const reach = z * Math.sqrt((count * (total - count)) / total + (z * z) / 4);
-  const limit = (side: number): number => (count + (z * z) / 2 + side * reach) / (total + z * z);
-  return { estimate: count / total, lower: count === 0 ? 0 : limit(-1), upper: count === total ? 1 : limit(1) };
-}
-
-function smallCounts(fitted: Matrix, { lambda = 0 }: ScaledMeasure): Warning[] {
-  if (lambda >= 0 || !fitted.flat().some((mean) => mean > 0 && mean < 5)) return [];
-  const message =
-    "Some expected counts are under 5, where a negative `lambda` rejects far too often. Use the default, or the p-values from `exact`.";
+function smallCounts(fitted: Matrix, { lambda = 0 }: ScaledMeasure, isExact: boolean): Warning[] {
+  const least = fitted.flat().reduce((low, mean) => (mean > 0 ? Math.min(low, mean) : low), Infinity);
+  if (least >= 5) return [];
+  const worse = lambda < 0 ? ", and those of a negative `lambda` far too often" : "";
+  const message = `Some expected counts are under 5 (the least is ${Number(least.toPrecision(3))}), where the large-sample tests by G² reject too often${worse}. ${isExact ? "Use the exact or resampled p-values" : "Add `exact` for p-values that need no large counts"}.`;
   return [{ code: "sparse", message }];
 }

@@ -58,6 +58,34 @@ export function fitWarnings({ model }: Fitter, fit: Fit, name: "free" | "restric
   return [...warnings, { code: "local-minima", message }];
 }
 
+/**
+ * Sizes below which the intervals and tests miss their level. Wald's test of a scale or shape needs the most, since it
+ * takes that skewed estimate to be normal.
+ */
+const FEWEST = { intervals: 20, tests: 30, skewedWald: 100 };
+
+export function smallSample(
+  { model, sample: { n } }: Fitter,
+  restriction: Restriction | undefined,
+  isResampled: boolean,
+): Warning[] {
+  const isSkewed = model.axes.some(({ isBounded }, j) => isBounded && (restriction?.fixed?.has(j) ?? true));
+  const doubts = [
+    n < FEWEST.intervals && "the intervals are only approximate",
+    restriction && n < FEWEST.tests && "the large-sample tests reject too often",
+    restriction && n >= FEWEST.tests && n < FEWEST.skewedWald && isSkewed && "Wald's test can reject too often",
+  ].filter(Boolean);
+  if (doubts.length === 0) return [];
+  const better = restriction?.count === 1 ? "the Student p-value" : n >= FEWEST.tests && "the density power test";
+  const advice = isResampled
+    ? "Use the bootstrap p-values."
+    : better
+      ? `Use ${better}, or add \`resamples\`.`
+      : "Add `resamples`.";
+  const message = `With ${n} observations ${doubts.join(", and ")}.${restriction ? ` ${advice}` : ""}`;
+  return [{ code: "small-sample", message }];
+}
+
 export function undefinedWarnings(hasErrors: boolean, outcome?: Outcome): Warning[] {
   if (outcome?.tests.densityPower?.statistic === "Infinity") {
     const message = "The divergence between the two fits is infinite. Try another `testTuning`.";

@@ -27,7 +27,7 @@ describe("published and independent values", () => {
   test("automatic tunings of section 7", () => {
     const fits = [telephone, darwin].map((data) => fitRobust(data, { tuning: "auto", null: { mean: 0 } }));
     expect(fits.map(({ tuning }) => tuning)).toBeNear([0.1919, 0.5657], 0, 5e-5);
-    expect(codes(fits[0])).toEqual(["approximate"]);
+    expect(codes(fits[0])).toEqual(["approximate", "small-sample"]);
   });
 
   test("tuning 0 is the likelihood ratio test, and a tiny tuning is no different", () => {
@@ -200,7 +200,11 @@ describe("properties", () => {
   test("paired columns are differenced, and incomplete pairs dropped", () => {
     const data = { after: [...darwin.map((x, i) => x + i), null], before: [...darwin.keys(), 3] };
     const fit = fitRobust(data, { columns: ["after", "before"] });
-    expect([fit.n, estimates(fit), codes(fit)]).toEqual([15, estimates(fitRobust(darwin)), ["dropped-rows"]]);
+    expect([fit.n, estimates(fit), codes(fit)]).toEqual([
+      15,
+      estimates(fitRobust(darwin)),
+      ["dropped-rows", "small-sample"],
+    ]);
   });
 });
 
@@ -222,7 +226,7 @@ describe("awkward input", () => {
   test("a truth under the null has no sample size", () => {
     const fit = fitRobust(darwin, { null: { mean: 0 }, powerAt: { mean: 0 } });
     expect([fit.power.fixed.sampleSize, fit.power.local.probability]).toBeNear([null, 0.05], 1e-8);
-    expect(codes(fit)).toEqual(["undefined-result"]);
+    expect(codes(fit)).toEqual(["small-sample", "undefined-result"]);
   });
 
   test.each([
@@ -243,4 +247,30 @@ describe("awkward input", () => {
   ])("is refused (%#)", (data, options, message) => {
     expect(() => fitRobust(data, options)).toThrow(message);
   });
+});
+
+test("intervals are Student's, on the log scale for a standard deviation", () => {
+  const [centre, spread] = fitRobust(darwin, { tuning: 0 }).coefficients;
+  // R: qt(0.975, 14). The log of a maximum likelihood sd has variance 1/(2n).
+  const t = 2.1447866879178;
+  expect(centre.upper - centre.estimate).toBeNear((t * spread.estimate) / Math.sqrt(15), 1e-9);
+  expect([spread.lower, spread.upper]).toBeNear(
+    [-t, t].map((reach) => spread.estimate * Math.exp(reach / Math.sqrt(30))),
+    1e-9,
+  );
+});
+
+test("a small sample is warned of, and for longer where a scale is tested", () => {
+  const random = new RandomStream(8);
+  const codesAt = (n, options) =>
+    codes(
+      fitRobust(
+        Array.from({ length: n }, () => random.normal()),
+        options,
+      ),
+    );
+  expect([codesAt(12), codesAt(25, { null: { mean: 0 } }), codesAt(60, { null: { sd: 1 } })].flat()).toEqual(
+    new Array(3).fill("small-sample"),
+  );
+  expect([codesAt(25), codesAt(60, { null: { mean: 0 } }), codesAt(100, { null: { sd: 1 } })].flat()).toEqual([]);
 });

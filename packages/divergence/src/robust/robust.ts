@@ -1,7 +1,7 @@
 import { sealResult, type Warning, weightedChiSquaredQuantile } from "@x/core";
 import { coefficientsOf } from "./coefficients.js";
 import { sandwichAt } from "./covariance.js";
-import { checkUnits, fitWarnings, noMinimum, undefinedWarnings } from "./diagnostics.js";
+import { checkUnits, fitWarnings, noMinimum, smallSample, undefinedWarnings } from "./diagnostics.js";
 import { type Density, type Model, toPoint, toTheta } from "./families/density.js";
 import { buildModel, chooseFamily } from "./families/model.js";
 import { objectiveOf } from "./fit/objective.js";
@@ -82,6 +82,7 @@ export function fitRobust(data: RobustData, options: RobustOptions = {}): Robust
       ...fitWarnings(fitter, fit, "free"),
       ...undefinedWarnings(covariance !== undefined, tested?.outcome),
       ...(tested?.warnings ?? []),
+      ...(covariance ? smallSample(fitter, restriction, settings.resamples !== undefined) : []),
       ...(planned?.warnings ?? []),
     ],
   });

@@ -75,3 +75,13 @@ test("a rival that does not exist is null, with a warning", () => {
   expect(result.tests).toMatchObject({ runs: null, bds: null });
   expect(codes(result)).toEqual(["undefined-result", "undefined-result"]);
 });
+
+test("on a short series the BDS test is warned of, and gets a permutation p-value", () => {
+  const { tests, warnings } = serialTest(lynx, { compare: true, resamples: 99 });
+  expect([tests.bds.resampledPValue, warnings.map(({ code }) => code)]).toEqual([0.01, ["small-sample"]]);
+  const long = serialTest(
+    range(1000).map((t) => Math.sin(t * t)),
+    { compare: true, resamples: 9 },
+  );
+  expect([long.tests.bds.resampledPValue, long.warnings]).toEqual([undefined, []]);
+});

@@ -4,8 +4,12 @@ import {
   mean,
   normalUpper,
   orderStatistics,
+  type RandomStream,
   type ResamplingOptions,
+  resampledPValues,
+  shuffle,
   type Test,
+  tieThreshold,
   type Warning,
 } from "@x/core";
 import { bdsStatistic } from "./bds.js";
@@ -21,6 +25,9 @@ export interface RivalTests {
 
 /** The BDS test takes time in proportion to n², which is minutes at this length. */
 const LONGEST_FOR_BDS = 1_000_000;
+
+/** Below this length the BDS z is far from normal: at 50 values it rejects a quarter of pure noise. */
+const SHORTEST_FOR_BDS_LAW = 1000;
 
 function twoSidedTest(z: number | null): Test | null {
   return z === null ? null : { statistic: z, df: null, pValue: 2 * normalUpper(Math.abs(z)) };
@@ -61,6 +68,21 @@ function runsStatistic(values: Float64Array): number | null {
   return (runs - 1 - changes) / Math.sqrt((changes * (changes - 1)) / (n - 1));
 }
 
+function bdsTest(values: Float64Array, m: number, resamples: number, options: ResamplingOptions): Test | null {
+  const test = twoSidedTest(bdsStatistic(values, m, options));
+  if (!test || resamples === 0 || values.length >= SHORTEST_FOR_BDS_LAW) return test;
+  const replicate = (random: RandomStream): number[] => [
+    Math.abs(bdsStatistic(shuffle(random, values.slice()), m, {}) ?? 0),
+  ];
+  const [resampledPValue] = resampledPValues(
+    resamples,
+    [tieThreshold(Math.abs(Number(test.statistic)))],
+    replicate,
+    options,
+  );
+  return { ...test, resampledPValue };
+}
+
 /** The four tests that Ashtari Nezhad (2025) compares with, each at m lags or in dimension m. */
 export function rivalTests(
   values: Float64Array,
@@ -82,7 +104,7 @@ export function rivalTests(
     bds:
       values.length > LONGEST_FOR_BDS
         ? absent("too-large", "The BDS test is left out: it would take too long on over a million values.")
-        : (twoSidedTest(bdsStatistic(scaled, m, options)) ??
+        : (bdsTest(scaled, m, resamples, options) ??
           absent(
             "undefined-result",
             "There is no BDS test, since its variance is 0, as when all values lie within two standard deviations of each other.",
@@ -95,6 +117,11 @@ export function rivalTests(
           )
         : permutationEntropyTest(values, m, resamples, options),
   };
+  if (tests.bds && values.length < SHORTEST_FOR_BDS_LAW) {
+    const advice = resamples > 0 ? "Use its resampled one." : "Leave out `resamples` to get a permutation p-value.";
+    const message = `With fewer than 1,000 values the large-sample p-value of the BDS test is too small. ${advice}`;
+    warnings.push({ code: "small-sample", message });
+  }
   if (tests.permutationEntropy && resamples === 0) {
     absent("undefined-result", "Permutation entropy has no p-value, since `resamples` is 0.");
   }

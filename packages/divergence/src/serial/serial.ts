@@ -171,7 +171,7 @@ function doubtLimitLaw(measure: Measure, symmetric: boolean, n: number, expected
   if (expected.some((mean) => mean < 1 - 1e-12)) {
     return doubt("sparse", "Some words are expected less than once, so the large-sample p-value may be off.");
   }
-  if (n < 50) return doubt("unreliable", "With fewer than 50 values the large-sample p-value may be off.");
+  if (n < 50) return doubt("small-sample", "With fewer than 50 values the large-sample p-value may be off.");
   const lambda = measure.name === "pearson" ? 1 : measure.lambda;
   if (!symmetric && lambda !== undefined && lambda >= 2 / 3 && lambda <= 1) return null;
   return doubt(

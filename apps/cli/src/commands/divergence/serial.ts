@@ -69,7 +69,6 @@ export default defineCommand<SerialOptions, SerialResult>({
             `Words of ${wordLength} symbols see no dependence beyond lag ${wordLength - 1}.`,
             "On the residuals of a fitted model, p-values are approximate.",
             settings.subset !== undefined && "The rows that --subset keeps are joined into one series.",
-            tests.bds && result.n < 500 && "The BDS test rejects too often on a series this short.",
           ]
             .filter(Boolean)
             .join(" "),

@@ -13,13 +13,26 @@ export interface Axis {
 /** `origin` is the value that an unbounded range puts at 0. */
 export function axisOf([lower, upper]: readonly [number, number] = [-Infinity, Infinity], origin: number = 0): Axis {
   const ends = { lower, upper, isBounded: lower > -Infinity || upper < Infinity };
-  if (!ends.isBounded) return { ...ends, toLine: (x) => x - origin, fromLine: (y) => y + origin, slope: () => 1, logSlope: () => 0 };
+  if (!ends.isBounded)
+    return { ...ends, toLine: (x) => x - origin, fromLine: (y) => y + origin, slope: () => 1, logSlope: () => 0 };
   if (upper === Infinity) {
-    return { ...ends, toLine: (x) => Math.log(x - lower), fromLine: (y) => lower + Math.exp(y), slope: Math.exp, logSlope: (y) => y };
+    return {
+      ...ends,
+      toLine: (x) => Math.log(x - lower),
+      fromLine: (y) => lower + Math.exp(y),
+      slope: Math.exp,
+      logSlope: (y) => y,
+    };
   }
   if (lower === -Infinity) {
     const slope = (y: number): number => Math.exp(-y);
-    return { ...ends, toLine: (x) => -Math.log(upper - x), fromLine: (y) => upper - slope(y), slope, logSlope: (y) => -y };
+    return {
+      ...ends,
+      toLine: (x) => -Math.log(upper - x),
+      fromLine: (y) => upper - slope(y),
+      slope,
+      logSlope: (y) => -y,
+    };
   }
   const length = upper - lower;
   return {

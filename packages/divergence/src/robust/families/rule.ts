@@ -84,7 +84,11 @@ function doubleExponentialRule(peak: Peak, { axis }: Support, t: number, isFine:
     const change = Math.abs(before / (tilted * step) - 1);
     const isWhole = Math.abs(mass * step - 1) < MASS_ERROR;
     if (isWhole && (step === FINEST_STEP ? change < MASS_ERROR : change < 1e-9 && !isFine)) {
-      return { values: new Float64Array(values), shares: new Float64Array(heights.map((height) => height * step)), logs };
+      return {
+        values: new Float64Array(values),
+        shares: new Float64Array(heights.map((height) => height * step)),
+        logs,
+      };
     }
     before = tilted * step;
   }
@@ -108,7 +112,9 @@ function outwardSum({ centre, log }: Peak, { axis }: Support, stride: number, er
       } else if (++idle > (mass > 1 - 1e-11 || stride > 1 ? 0 : 2000)) break;
     }
   }
-  return Math.abs(mass - 1) < error ? { values: new Float64Array(values), shares: new Float64Array(shares), logs } : null;
+  return Math.abs(mass - 1) < error
+    ? { values: new Float64Array(values), shares: new Float64Array(shares), logs }
+    : null;
 }
 
 /** Draws a node of the finest rule, and spreads a continuous value evenly to halfway to its neighbours. */

@@ -31,7 +31,12 @@ const WELL_CURVED = 0.02;
  * The Hessian in a chart, by central differences of the gradient, on the footing of the density's level. Given the
  * `slope` at the chart's centre, one-sided ones do where they find it well curved.
  */
-export function curvature(problem: Problem, chart: Chart, { level }: Density, slope?: Float64Array): Float64Array | null {
+export function curvature(
+  problem: Problem,
+  chart: Chart,
+  { level }: Density,
+  slope?: Float64Array,
+): Float64Array | null {
   const { size } = chart;
   const differences = (step: number): Float64Array | null => {
     const hessian = new Float64Array(size * size);
@@ -88,7 +93,12 @@ export function descend(
     const chart = restriction.chart(here.density);
     const sample = guide && iterations < GUIDED_ITERATIONS ? guide : problem.sample;
     const slope = slopeIn(chart, here);
-    const hessian = curvature({ ...problem, sample }, chart, here.density, sample === problem.sample ? slope : undefined);
+    const hessian = curvature(
+      { ...problem, sample },
+      chart,
+      here.density,
+      sample === problem.sample ? slope : undefined,
+    );
     if (!hessian) break;
     const { step, isConvex } = newtonStep(hessian, slope);
     const length = Math.max(...step.map(Math.abs));
