@@ -61,8 +61,9 @@ export default [
     name: "divergence serial: Poisson noise of mean 1",
     sizes: [100, 2000],
     simulate(n, random) {
-      const { tests, warnings } = serialTest(counts(n, random));
-      return { warnings, pValues: pValuesOf(tests) };
+      const { tests, warnings } = serialTest(counts(n, random), { seed: random.integer(1e9) });
+      // Where a word is rare the test shuffles by default, and leads with that p-value.
+      return { warnings, pValues: { serial: tests.serial.resampledPValue ?? tests.serial.pValue } };
     },
   },
   {
