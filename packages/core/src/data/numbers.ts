@@ -64,7 +64,9 @@ export function toAmounts(column: Column, noun: string, name?: string): Float64A
  * toArray(new Float64Array([1, 2])); // => [1, 2]
  */
 export function toArray(values: ArrayLike<number>): number[] {
-  const array = new Array<number>(values.length);
+  // An array that starts with a fraction is allocated once, for doubles.
+  const array = [0.5];
+  array.length = values.length;
   for (let i = 0; i < array.length; i++) array[i] = values[i];
   return array;
 }

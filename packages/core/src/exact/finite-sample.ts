@@ -1,3 +1,4 @@
+import { sum } from "../numeric/precision.js";
 import type { CountSampler } from "../random/samplers.js";
 import { type ResamplingOptions, resampledPValues } from "../resampling/replicates.js";
 import { runJob } from "../resampling/work.js";
@@ -62,22 +63,33 @@ function resample(
   const widest = Math.floor(MOST_REMEMBERED / (size * means.length));
   const widths = Int32Array.from(means, (mean) => Math.min(widest, 10 * Math.sqrt(mean) + 4));
   const firsts = means.map((mean, cell) => Math.max(0, Math.round(mean - widths[cell] / 2)));
-  const remembered = new Float64Array(size * widths.reduce((a, b) => a + b, 0)).fill(-1);
-  const sums = new Float64Array(size);
+  // The last places stay 0, for the counts that lie outside their cell's window.
+  const remembered = new Float64Array(size * (sum(widths) + 1)).fill(-1).fill(0, -size);
+  const [sums, places] = [new Float64Array(size), new Int32Array(means.length)];
+  const remember = (cell: number, count: number, at: number): void => {
+    for (let k = 0; k < size; k++) remembered[at + k] = orderings[k].term(cell, count);
+  };
+  const addTerms = (cell: number, count: number): number => {
+    for (let k = 0; k < size; k++) sums[k] += orderings[k].term(cell, count);
+    return remembered.length - size;
+  };
   const sumTerms = (counts: Float64Array): Float64Array => {
-    sums.fill(0);
+    for (let k = 0; k < size; k++) sums[k] = 0;
     for (let cell = 0, start = 0; cell < counts.length; start += widths[cell++]) {
       const offset = counts[cell] - firsts[cell];
-      if (offset < 0 || offset >= widths[cell]) {
-        for (let k = 0; k < size; k++) sums[k] += orderings[k].term(cell, counts[cell]);
-        continue;
-      }
-      const at = (size * (start + offset)) | 0;
-      if (remembered[at] < 0) for (let k = 0; k < size; k++) remembered[at + k] = orderings[k].term(cell, counts[cell]);
-      for (let k = 0; k < size; k++) sums[k] += remembered[at + k];
+      const at = offset < 0 || offset >= widths[cell] ? addTerms(cell, counts[cell]) : size * (start + (offset | 0));
+      if (remembered[at] < 0) remember(cell, counts[cell], at);
+      places[cell] = at;
     }
+    for (let k = 0; k < size; k++) sums[k] += sumAt(remembered, places, k);
     return sums;
   };
   const thresholds = orderings.map(({ threshold }) => threshold);
   return resampledPValues(resamples, thresholds, (random) => sumTerms(draw(random)), options);
+}
+
+function sumAt(values: Float64Array, places: Int32Array, shift: number): number {
+  let total = 0;
+  for (let i = 0; i < places.length; i++) total += values[places[i] + shift];
+  return total;
 }

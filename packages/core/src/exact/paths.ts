@@ -87,8 +87,10 @@ export class PathCollector {
 
   private grow(): void {
     const old = this.slots;
-    this.slots = new Float64Array(2 * old.length);
-    this.mask = 2 * this.mask + 1;
+    // Moving the paths is dearer than empty slots are, until memory counts.
+    const factor = this.size < 100_000 ? 4 : 2;
+    this.slots = new Float64Array(factor * old.length);
+    this.mask = factor * (this.mask + 1) - 1;
     this.size = 0;
     for (let at = 0; at < old.length; at += 3) if (old[at] > 0) this.add(old[at] - 1, old[at + 1], old[at + 2]);
   }

@@ -1,12 +1,16 @@
 // Hypergeometric draws in a time that does not grow with the counts: inversion outward from the mode while the law is
 // narrow, and Stadlober's (1990) ratio of uniforms once it is wide.
-import { logFactorials, TABULATED_FACTORIALS } from "../special/gamma.js";
 import { logHypergeometricProbability } from "../special/saddle-point.js";
 import { NEGLIGIBLE } from "./counts.js";
 import type { RandomStream } from "./stream.js";
 
+/** Factorials are tabulated for totals under this, in at most 25 MB. */
+export const FEW = 1 << 21;
+
+const SCALES = 128;
+
 /** The variances from which the ratio of uniforms is the faster: with tabulated factorials, and without. */
-const WIDE = { tabulated: 250, computed: 40_000 };
+const WIDE = { tabulated: 150, computed: 40_000 };
 
 /** k! is `digits[k]` × 2^`bits[k]`. Ratios of these need no exponential, and keep more digits than logs do. */
 interface Factorials {
@@ -18,10 +22,9 @@ interface Factorials {
 
 let known: Factorials | undefined;
 
-/** A table that reaches `largest`, which must be under `TABULATED_FACTORIALS`. */
+/** A table that reaches `largest`, which must be under `FEW`. */
 export function binaryFactorials(largest: number): Factorials {
-  if (!known || largest >= known.bits.length)
-    known = tabulateFactorials(Math.min(TABULATED_FACTORIALS, 2 * largest + 64));
+  if (!known || largest >= known.bits.length) known = tabulateFactorials(Math.min(FEW, Math.ceil(1.5 * largest) + 64));
   return known;
 }
 
@@ -33,7 +36,7 @@ function tabulateFactorials(size: number): Factorials {
     digits[k] = product / (1 << shift);
     bits[k] = bits[k - 1] + shift;
   }
-  return { digits, bits, scales: new Float64Array(32).map((_, k) => 2 ** (8 - k)) };
+  return { digits, bits, scales: new Float64Array(SCALES).map((_, k) => 2 ** (8 - k)) };
 }
 
 /**
@@ -46,7 +49,7 @@ export function drawHypergeometric(random: RandomStream, marked: number, unmarke
   const total = marked + unmarked;
   if (marked === 0 || draws === 0) return 0;
   if (unmarked === 0 || draws === total) return Math.min(marked, draws);
-  return total < TABULATED_FACTORIALS
+  return total < FEW
     ? drawFromFew(random, marked | 0, unmarked | 0, draws | 0, binaryFactorials(total))
     : drawFromMany(random, marked, unmarked, draws);
 }
@@ -57,7 +60,7 @@ export function drawFromFew(
   marked: number,
   unmarked: number,
   draws: number,
-  { digits, bits, scales }: Factorials,
+  factorials: Factorials,
 ): number {
   if (marked === 0 || draws === 0) return 0;
   const total = marked + unmarked;
@@ -67,8 +70,9 @@ export function drawFromFew(
   // between two modes of equal probability.
   const a = ((draws + 1) * ((marked + 1) / (total + 2))) | 0;
   if (a > WIDE.tabulated && varianceOf(marked, unmarked, draws) > WIDE.tabulated) {
-    return ratioOfUniforms(random, marked, unmarked, draws, a);
+    return drawWide(random, marked, unmarked, draws, a, factorials);
   }
+  const { digits, bits, scales } = factorials;
   const b = marked - a;
   const c = draws - a;
   const d = unmarked - c;
@@ -83,8 +87,7 @@ function drawFromMany(random: RandomStream, marked: number, unmarked: number, dr
   const spare = unmarked - draws;
   const middle = Math.floor(((draws + 1) * (marked + 1)) / (marked + unmarked + 2));
   const mode = Math.max(-spare, Math.min(marked, draws, middle));
-  if (varianceOf(marked, unmarked, draws) > WIDE.computed)
-    return ratioOfUniforms(random, marked, unmarked, draws, mode);
+  if (varianceOf(marked, unmarked, draws) > WIDE.computed) return drawWide(random, marked, unmarked, draws, mode);
   const peak = Math.exp(logHypergeometricProbability(mode, marked, unmarked, draws));
   return mode + stepsFromMode(random, peak, mode, marked - mode, draws - mode, spare + mode);
 }
@@ -116,23 +119,40 @@ function stepsFromMode(random: RandomStream, peak: number, a: number, b: number,
   }
 }
 
-function ratioOfUniforms(random: RandomStream, marked: number, unmarked: number, draws: number, mode: number): number {
+function drawWide(
+  random: RandomStream,
+  marked: number,
+  unmarked: number,
+  draws: number,
+  mode: number,
+  factorials?: Factorials,
+): number {
   const centre = (draws * marked) / (marked + unmarked) + 0.5;
   const width = Math.sqrt((8 / Math.E) * (varianceOf(marked, unmarked, draws) + 0.5)) + 3 - Math.sqrt(12 / Math.E);
-  const peak = logWeight(mode, marked, unmarked, draws);
+  const logPeak = factorials ? 0 : logHypergeometricProbability(mode, marked, unmarked, draws);
   for (;;) {
     const u = random.uniform();
     const x = Math.floor(centre + (width * (random.uniform() - 0.5)) / u);
     if (x < 0 || x > marked || x > draws || draws - x > unmarked) continue;
-    const fall = logWeight(x, marked, unmarked, draws) - peak;
-    // 2 log u lies between u − 1/u and u (4 − u) − 3.
-    if (u * (4 - u) - 3 <= fall || (u * (u - fall) < 1 && 2 * Math.log(u) <= fall)) return x;
+    const ratio = factorials
+      ? overPeak(factorials, x | 0, mode | 0, marked | 0, (unmarked - draws) | 0, draws | 0)
+      : Math.exp(logHypergeometricProbability(x, marked, unmarked, draws) - logPeak);
+    if (u * u <= ratio) return x;
   }
 }
 
-/** The log probability of x, but for a constant. */
-function logWeight(x: number, marked: number, unmarked: number, draws: number): number {
-  if (marked + unmarked >= TABULATED_FACTORIALS) return logHypergeometricProbability(x, marked, unmarked, draws);
-  const f = logFactorials(marked + unmarked);
-  return -(f[x] + f[marked - x] + f[draws - x] + f[unmarked - draws + x]);
+/** The probability of x over that of the mode, or 0 where that is under the square of any uniform draw. */
+function overPeak(
+  { digits, bits, scales }: Factorials,
+  x: number,
+  mode: number,
+  marked: number,
+  spare: number,
+  draws: number,
+): number {
+  const peakBits = bits[mode] + bits[marked - mode] + bits[draws - mode] + bits[spare + mode];
+  const shift = 8 + bits[x] + bits[marked - x] + bits[draws - x] + bits[spare + x] - peakBits;
+  if (shift >= SCALES) return 0;
+  const peak = digits[mode] * digits[marked - mode] * digits[draws - mode] * digits[spare + mode];
+  return (peak * scales[shift]) / (digits[x] * digits[marked - x] * digits[draws - x] * digits[spare + x]);
 }

@@ -14,10 +14,12 @@ import {
   logBinomialProbability,
   logHypergeometricProbability,
   logPoissonProbability,
+  mean,
   multinomialSampler,
   normalUpper,
   RandomStream,
   shuffle,
+  variance,
 } from "../index.js";
 import { drawBinomial } from "./counts.js";
 import { drawHypergeometric } from "./hypergeometric.js";
@@ -86,6 +88,8 @@ test.each([
   [500, 9000, 700],
   [2100, 2100, 2100],
   [6e5, 3e7, 6e5],
+  [1e6, 1e6, 19_000],
+  [18_000, 3e6, 15e5],
   [30_000, 40_000, 35_000],
   [2e5, 1e10, 1e8],
 ])("hypergeometric draws from %d + %d of %d follow their law", (marked, unmarked, draws) => {
@@ -121,6 +125,13 @@ test("random tables keep any margins, small or huge", () => {
     }),
     { seed: 1, numRuns: 1000 },
   );
+});
+
+test("hypergeometric draws from billions have the right mean and variance", () => {
+  const random = new RandomStream(11);
+  const z = Array.from({ length: 20_000 }, () => (drawHypergeometric(random, 2e9, 2e9, 2e9) - 1e9) / Math.sqrt(2.5e8));
+  expect(Math.abs(mean(z))).toBeLessThan(4 / Math.sqrt(z.length));
+  expect(Math.abs(variance(z) - 1)).toBeLessThan(4 * Math.sqrt(2 / z.length));
 });
 
 test("a late cell of a multinomial is binomial", () => {

@@ -1,7 +1,6 @@
 import { sum } from "../numeric/precision.js";
-import { TABULATED_FACTORIALS } from "../special/gamma.js";
 import { drawBinomial } from "./counts.js";
-import { binaryFactorials, drawFromFew, drawHypergeometric } from "./hypergeometric.js";
+import { binaryFactorials, drawFromFew, drawHypergeometric, FEW } from "./hypergeometric.js";
 import type { RandomStream } from "./stream.js";
 
 /** Draws a vector of counts. The next call overwrites the array that it returns. */
@@ -40,8 +39,7 @@ export function fixedMarginsSampler(rowTotals: ArrayLike<number>, columnTotals: 
   const columns = columnTotals.length;
   const counts = new Float64Array(rowTotals.length * columns);
   const total = sum(rowTotals);
-  if (total < TABULATED_FACTORIALS)
-    return smallTableSampler(Int32Array.from(rowTotals), Int32Array.from(columnTotals), counts);
+  if (total < FEW) return smallTableSampler(Int32Array.from(rowTotals), Int32Array.from(columnTotals), counts);
   const left = new Float64Array(columns);
   return (random) => {
     left.set(columnTotals);

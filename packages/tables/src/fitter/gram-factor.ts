@@ -1,8 +1,10 @@
-// Apart from the Cholesky routines of @x/core, since it must pass over dependent columns and give their relations,
-// and works in tiles for orders in the thousands.
-import { dot } from "@x/core";
+// Core's Cholesky factor serves where the columns are independent. The one here passes over dependent columns, and
+// gives their relations.
+import { cholesky, choleskyInverse } from "@x/core";
 
 const TILE = 4;
+/** From this order on, core's kernel repays a copy of the matrix. */
+const LEAST_FOR_KERNEL = 48;
 
 /** When a column counts as spanned by earlier ones: its squared pivot is at most the sum of these two. */
 export interface PivotRule {
@@ -17,9 +19,8 @@ export class GramFactor {
   /** 1 for each column that was passed over. */
   readonly aliased: Uint8Array;
   readonly rank: number;
-  private upper?: Float64Array;
 
-  /** Overwrites the lower triangle of `lower`. Columns marked in `known` are passed over untested. */
+  /** Overwrites `lower`, of which only the lower triangle is read. Columns marked in `known` are passed over untested. */
   constructor(
     private readonly lower: Float64Array,
     private readonly order: number,
@@ -29,23 +30,12 @@ export class GramFactor {
     this.aliased = known ? known.slice() : new Uint8Array(order);
     let largest = 0;
     for (let i = 0; i < order; i++) largest = Math.max(largest, lower[i * order + i]);
-    const floors = new Array<number>(TILE);
-    for (let top = 0; top < order; top += TILE) {
-      const bottom = Math.min(order, top + TILE);
-      for (let i = top; i < bottom; i++) {
-        floors[i - top] = rule.relative * Math.abs(lower[i * order + i]) + rule.absolute * largest;
-      }
-      for (let left = 0; left < top; left += TILE) this.solveTile(lower, top, left, 0);
-      subtractProducts(lower, lower, lower, order, top, top, 0, top);
-      for (let i = top; i < bottom; i++) {
-        for (let j = top; j <= i; j++) {
-          let value = lower[i * order + j];
-          for (let t = top; t < j; t++) value -= lower[i * order + t] * lower[j * order + t];
-          if (j === i && !(value > floors[i - top])) this.aliased[i] = 1;
-          lower[i * order + j] = this.aliased[j] ? 0 : j === i ? Math.sqrt(value) : value / lower[j * order + j];
-        }
-      }
-    }
+    const floors: number[] = [];
+    for (let i = 0; i < order; i++)
+      floors.push(rule.relative * Math.abs(lower[i * order + i]) + rule.absolute * largest);
+    const whole = order >= LEAST_FOR_KERNEL && !known?.includes(1) ? cholesky(lower, rule.relative) : null;
+    if (whole && floors.every((floor, i) => whole[i * order + i] ** 2 > floor)) lower.set(whole);
+    else this.eliminate(floors);
     this.rank = this.aliased.reduce((rank, flag) => rank - flag, order);
   }
 
@@ -71,36 +61,33 @@ export class GramFactor {
 
   /** The inverse, with zeros in the rows and columns that were passed over. */
   inverse(): Float64Array {
-    const { order } = this;
-    const upper = this.inverseRoot();
-    const inverse = new Float64Array(order * order);
-    for (let top = 0; top < order; top += TILE) {
-      for (let left = 0; left <= top; left += TILE)
-        subtractProducts(inverse, upper, upper, order, top, left, top, order);
+    const { lower, order, aliased } = this;
+    const factor = new Float64Array(order * order);
+    for (let i = 0, row = 0; i < order; i++, row += order) {
+      if (aliased[i]) factor[row + i] = 1;
+      else factor.set(lower.subarray(row, row + i + 1), row);
     }
-    for (let i = 0; i < order; i++) {
-      for (let j = 0; j <= i; j++) inverse[j * order + i] = inverse[i * order + j] *= -1;
-    }
+    const inverse = choleskyInverse(factor);
+    for (let i = 0; i < order; i++) if (aliased[i]) inverse[i * order + i] = 0;
     return inverse;
   }
 
-  /** The diagonal of the inverse, in half the time. */
-  inverseDiagonal(): Float64Array {
-    const [{ order }, upper] = [this, this.inverseRoot()];
-    const rows = Array.from({ length: order }, (_, i) => upper.subarray(i * order + i, (i + 1) * order));
-    return Float64Array.from(rows, (row) => dot(row, row));
-  }
-
-  /** The transposed inverse of the factor. */
-  private inverseRoot(): Float64Array {
-    if (this.upper) return this.upper;
-    const { order } = this;
-    this.upper = new Float64Array(order * order);
-    for (let i = 0; i < order; i++) this.upper[i * order + i] = 1;
+  /** Factors in place, by tiles. A column whose squared pivot is not above its floor is passed over. */
+  private eliminate(floors: readonly number[]): void {
+    const { lower, order, aliased } = this;
     for (let top = 0; top < order; top += TILE) {
-      for (let left = top; left < order; left += TILE) this.solveTile(this.upper, top, left, top);
+      for (let left = 0; left <= top; left += TILE) {
+        subtractProducts(lower, order, top, left);
+        for (let i = top; i < Math.min(order, top + TILE); i++) {
+          for (let j = left; j <= Math.min(i, left + TILE - 1); j++) {
+            let value = lower[i * order + j];
+            for (let t = left; t < j; t++) value -= lower[i * order + t] * lower[j * order + t];
+            if (j === i && !(value > floors[i])) aliased[i] = 1;
+            lower[i * order + j] = aliased[j] ? 0 : j === i ? Math.sqrt(value) : value / lower[j * order + j];
+          }
+        }
+      }
     }
-    return this.upper;
   }
 
   private solveBackwards(vector: Float64Array, length: number): Float64Array {
@@ -112,38 +99,16 @@ export class GramFactor {
     }
     return vector;
   }
-
-  /** One tile of the forward substitution on rows of `rows`, whose entries before `from` are 0. */
-  private solveTile(rows: Float64Array, top: number, left: number, from: number): void {
-    const { lower, order, aliased } = this;
-    subtractProducts(rows, rows, lower, order, top, left, from, left);
-    for (let i = top; i < Math.min(order, top + TILE); i++) {
-      for (let j = left; j < Math.min(order, left + TILE); j++) {
-        let value = rows[i * order + j];
-        for (let t = left; t < j; t++) value -= rows[i * order + t] * lower[j * order + t];
-        rows[i * order + j] = aliased[j] ? 0 : value / lower[j * order + j];
-      }
-    }
-  }
 }
 
-/** target[i][j] −= Σ a[i][t] b[j][t] over `from` ≤ t < `to`, for the tile at (top, left). */
-function subtractProducts(
-  target: Float64Array,
-  a: Float64Array,
-  b: Float64Array,
-  order: number,
-  top: number,
-  left: number,
-  from: number,
-  to: number,
-): void {
-  if (top + TILE > order || left + TILE > order) {
+/** From each entry (i, j) of the tile at (top, left), takes the product of rows i and j to the left of the tile. */
+function subtractProducts(a: Float64Array, order: number, top: number, left: number): void {
+  if (top + TILE > order) {
     for (let i = top; i < Math.min(order, top + TILE); i++) {
       for (let j = left; j < Math.min(order, left + TILE); j++) {
         let total = 0;
-        for (let t = from; t < to; t++) total += a[i * order + t] * b[j * order + t];
-        target[i * order + j] -= total;
+        for (let t = 0; t < left; t++) total += a[i * order + t] * a[j * order + t];
+        a[i * order + j] -= total;
       }
     }
     return;
@@ -158,9 +123,9 @@ function subtractProducts(
     let s21 = 0;
     let s30 = 0;
     let s31 = 0;
-    for (let p = top * order + from, q = j * order + from, end = j * order + to; q < end; p++, q++) {
-      const b0 = b[q];
-      const b1 = b[q + order];
+    for (let p = top * order, q = j * order, end = j * order + left; q < end; p++, q++) {
+      const b0 = a[q];
+      const b1 = a[q + order];
       const a0 = a[p];
       const a1 = a[p + order];
       const a2 = a[p + 2 * order];
@@ -175,13 +140,13 @@ function subtractProducts(
       s31 += a3 * b1;
     }
     const corner = top * order + j;
-    target[corner] -= s00;
-    target[corner + 1] -= s01;
-    target[corner + order] -= s10;
-    target[corner + order + 1] -= s11;
-    target[corner + 2 * order] -= s20;
-    target[corner + 2 * order + 1] -= s21;
-    target[corner + 3 * order] -= s30;
-    target[corner + 3 * order + 1] -= s31;
+    a[corner] -= s00;
+    a[corner + 1] -= s01;
+    a[corner + order] -= s10;
+    a[corner + order + 1] -= s11;
+    a[corner + 2 * order] -= s20;
+    a[corner + 2 * order + 1] -= s21;
+    a[corner + 3 * order] -= s30;
+    a[corner + 3 * order + 1] -= s31;
   }
 }

@@ -1,4 +1,4 @@
-import { diagonalOf } from "@x/core";
+import { diagonalOf, logEach } from "@x/core";
 import { positiveCells } from "./axes.js";
 import type { Coding } from "./coding.js";
 import type { ModelColumns } from "./columns.js";
@@ -45,20 +45,21 @@ export class Information implements LoglinearInformation {
   coefficients(fitted: Float64Array): Float64Array {
     const { exposure } = this.structure;
     const coefficients = new Float64Array(this.columns.count);
+    const logs = fitted.slice();
+    if (exposure) for (let i = 0; i < logs.length; i++) logs[i] /= exposure[i];
+    logEach(logs, logs);
     const rest = new Float64Array(fitted.length);
     // The second pass recovers the digits that the normal equations lose.
     for (let pass = 0; pass < 2; pass++) {
       if (pass > 0) this.columns.times(coefficients, rest);
-      for (let i = 0; i < rest.length; i++) {
-        rest[i] = this.cells[i] && this.weights[i] * (Math.log(fitted[i] / (exposure ? exposure[i] : 1)) - rest[i]);
-      }
+      weighGaps(logs, rest, this.weights);
       for (const [j, change] of this.normalSolution(rest).entries()) coefficients[j] += change;
     }
     return this.reported(coefficients);
   }
 
   variances(): Float64Array {
-    return this.coding().isIdentity ? this.reported(this.factor.inverseDiagonal()) : diagonalOf(this.covariance());
+    return this.coding().isIdentity ? this.reported(diagonalOf(this.inverse)) : diagonalOf(this.covariance());
   }
 
   covariance(): Float64Array {
@@ -117,4 +118,9 @@ export class Information implements LoglinearInformation {
     this.flags ??= this.coding().estimable(isSound ? this.span : this.factor);
     return this.flags;
   }
+}
+
+/** Overwrites `others` with weight × (value − other), and with 0 where the weight is not positive. */
+function weighGaps(values: Float64Array, others: Float64Array, weights: Float64Array): void {
+  for (let i = 0; i < others.length; i++) others[i] = weights[i] > 0 ? weights[i] * (values[i] - others[i]) : 0;
 }

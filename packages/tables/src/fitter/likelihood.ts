@@ -1,4 +1,4 @@
-import { sum } from "@x/core";
+import { expEach, sum } from "@x/core";
 import type { ModelColumns } from "./columns.js";
 import type { FacialSet } from "./facial-set.js";
 import type { GramFactor } from "./gram-factor.js";
@@ -12,7 +12,7 @@ export interface Solution {
 }
 
 /** A fit inside the facial set never underflows to 0, which would put it outside. */
-export const LEAST_FIT = 1e-300;
+const LEAST_FIT = 1e-300;
 const TOLERANCE = 1e-11;
 const MOST_STEPS = 300;
 
@@ -38,7 +38,7 @@ export function maximiseLikelihood(
   const { columns } = structure;
   const cycleCost = 4 * shape.cellCount * margins.generators.length;
   // As many cycles as cost about one Newton step, each of which they tend to save.
-  const affordable = Math.floor((width ** 3 / 6 + 8 * shape.cellCount * shape.sizes.length) / cycleCost);
+  const affordable = Math.floor((width ** 3 / 16 + 8 * shape.cellCount * shape.sizes.length) / cycleCost);
   const mostCycles = columns ? Math.min(100, affordable) : Math.max(200, Math.min(5000, 4e10 / cycleCost));
   const targets = mostCycles > 0 ? margins.totals(counts) : [];
   let [cycles, change] = [0, Infinity];
@@ -66,10 +66,23 @@ export function projectFit(
   return fitted;
 }
 
+/** Runs of this many cells stay in the cache between the passes of `advance`. */
+const RUN = 2048;
+let growths: Float64Array | undefined;
+
 /** Multiplies the positive cells by exp(size × move). */
 export function advance(fitted: Float64Array, move: Float64Array, size: number): void {
-  for (let i = 0; i < fitted.length; i++) {
-    if (fitted[i] > 0) fitted[i] = Math.max(LEAST_FIT, fitted[i] * Math.exp(size * move[i]));
+  for (let from = 0; from < fitted.length; from += RUN) advanceRun(fitted, move, size, from);
+}
+
+function advanceRun(fitted: Float64Array, move: Float64Array, size: number, from: number): void {
+  const length = Math.min(RUN, fitted.length - from);
+  if (growths?.length !== length) growths = new Float64Array(length);
+  const run = growths;
+  for (let i = 0; i < length; i++) run[i] = size * move[from + i];
+  expEach(run, run);
+  for (let i = 0; i < length; i++) {
+    if (fitted[from + i] > 0) fitted[from + i] = Math.max(LEAST_FIT, fitted[from + i] * run[i]);
   }
 }
 
@@ -95,7 +108,7 @@ function newton(columns: ModelColumns, aliased: Uint8Array, counts: Float64Array
   let factor: GramFactor | undefined;
   for (let step = 1, drift = 0; step <= MOST_STEPS; step++) {
     if (!factor || drift > mostDrift) [factor, drift] = [columns.factor(fitted, aliased, buffer), 0];
-    for (let i = 0; i < move.length; i++) move[i] = counts[i] - fitted[i];
+    writeGaps(counts, fitted, move);
     columns.times(factor.solve(columns.transposeTimes(move, score)), move);
     const longest = longestMove(fitted, move);
     if (!Number.isFinite(longest)) return { fitted, converged: false, iterations: step };
@@ -107,6 +120,10 @@ function newton(columns: ModelColumns, aliased: Uint8Array, counts: Float64Array
     drift += size * longest;
   }
   return { fitted, converged: false, iterations: MOST_STEPS };
+}
+
+function writeGaps(counts: Float64Array, fitted: Float64Array, gaps: Float64Array): void {
+  for (let i = 0; i < gaps.length; i++) gaps[i] = counts[i] - fitted[i];
 }
 
 /** Halves the step until the likelihood rises, as it must once no cell moves by more than ½. */

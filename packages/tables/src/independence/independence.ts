@@ -179,14 +179,14 @@ function residualsOf(table: TwoWay, { expected, gaps }: Required<CountFit>): Ind
       (own, k) => (own > 0.9 * table.total ? sum(totals.filter((_, l) => l !== k)) : table.total - own) / table.total,
     );
   const [down, across] = [othersShare(table.rowTotals), othersShare(table.columnTotals)];
-  const pearson = toMatrix(
-    gaps.map((gap, cell) => gap / Math.sqrt(expected[cell])),
-    table,
-  );
-  return {
-    pearson,
-    adjusted: pearson.map((row, i) => row.map((residual, j) => residual / Math.sqrt(down[i] * across[j]))),
-  };
+  const [pearson, adjusted] = [new Float64Array(gaps.length), new Float64Array(gaps.length)];
+  for (let i = 0, cell = 0; i < down.length; i++) {
+    for (let j = 0; j < across.length; j++, cell++) {
+      pearson[cell] = gaps[cell] / Math.sqrt(expected[cell]);
+      adjusted[cell] = pearson[cell] / Math.sqrt(down[i] * across[j]);
+    }
+  }
+  return { pearson: toMatrix(pearson, table), adjusted: toMatrix(adjusted, table) };
 }
 
 /** The correction stops at 0: past it, a nearly perfect fit would turn significant. */

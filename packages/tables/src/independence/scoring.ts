@@ -15,41 +15,52 @@ export interface Scoring {
   /** What a column adds besides, where its probability is its cells' factors over e^`logScale`. */
   column(logScale: number): number;
   /** Bounds on what the columns from `column` on add. */
-  least(node: readonly number[], column: number): number;
-  most(node: readonly number[], column: number): number;
+  least(node: Int32Array, column: number): number;
+  most(node: Int32Array, column: number): number;
+  /** Another lower bound is the sum of this over the rows. By it an arc can be judged without finding its node. */
+  leastOfRow(row: number, remaining: number, column: number): number;
 }
 
 /** Fisher's ranking: an arc scores −log of its probability given the node, so that a path scores −log P(table). */
-export function scoreByProbability({ columnTotals, total }: TwoWay, logObserved: number): Scoring {
+export function scoreByProbability({ rowTotals, columnTotals, total }: TwoWay, logObserved: number): Scoring {
   const margin = 1e-9 + 1e-13 * logFactorial(total);
   const xLogX = (x: number): number => (x > 0 ? x * Math.log(x) : 0);
   // −log P(rest) = Σ log x! over the cells + this.
-  const fixedPart = (node: readonly number[], columns: Float64Array): number =>
-    logFactorial(sum(node)) - sum(node.map(logFactorial)) - sum(columns.map(logFactorial));
+  const fixedPart = (node: Int32Array, columns: Float64Array): number =>
+    logFactorial(sum(columns)) - logFactorials(node) - logFactorials(columns);
+  // With m the expected counts of the rest, Σ x log m is fixed by the margins, and log x! − x log m is least at ⌊m⌋.
+  const leastOfRow = (_row: number, remaining: number, column: number): number => {
+    const columns = columnTotals.subarray(column);
+    const left = sum(columns);
+    let own = xLogX(remaining) - logFactorial(remaining);
+    let shared = logFactorial(left) - xLogX(left) - margin;
+    for (const size of columns) {
+      const mean = (remaining * size) / left;
+      if (mean >= 1) own += logFactorial(Math.floor(mean)) - Math.floor(mean) * Math.log(mean);
+      shared += xLogX(size) - logFactorial(size);
+    }
+    return own + shared / rowTotals.length;
+  };
   return {
     observed: -logObserved,
     threshold: -logObserved - Math.log1p(PROBABILITY_TIE),
     isBlindToRows: true,
     cell: (_row, _column, _count, logWeight) => -logWeight,
     column: (logScale) => logScale,
-    // With m the expected counts of the rest, Σ x log m is fixed by the margins, and log x! − x log m is least at ⌊m⌋.
-    least(node, column) {
-      const [columns, left] = [columnTotals.subarray(column), sum(node)];
-      let cells = sum(node.map(xLogX)) + sum(columns.map(xLogX)) - xLogX(left);
-      for (const size of columns) {
-        for (const remaining of node) {
-          const mean = (remaining * size) / left;
-          if (mean >= 1) cells += logFactorial(Math.floor(mean)) - Math.floor(mean) * Math.log(mean);
-        }
-      }
-      return Math.max(0, Math.max(0, cells) + fixedPart(node, columns) - margin);
-    },
+    leastOfRow,
+    least: (node, column) => Math.max(0, fixedPart(node, columnTotals.subarray(column)) - margin),
     // Σ log x! is greatest when each line is heaped into the largest lines across it.
     most(node, column) {
       const columns = columnTotals.subarray(column);
       return Math.min(heaped(columns, node), heaped(node, columns)) + fixedPart(node, columns) + margin;
     },
   };
+}
+
+function logFactorials(counts: ArrayLike<number>): number {
+  let total = 0;
+  for (let i = 0; i < counts.length; i++) total += logFactorial(counts[i]);
+  return total;
 }
 
 /** Σ log x! when each of `lines` fills the rising `rooms` from the largest down. */
@@ -77,16 +88,12 @@ export function scoreByStatistic(
     cell,
     column: () => 0,
     // Pooling cells never raises a divergence, so the rest scores at least what it does as one column.
-    least(node, column) {
+    leastOfRow(row, remaining, column) {
       if (lambda <= -1) return 0;
       const share = sum(columnTotals.subarray(column)) / total;
-      return (
-        2 *
-          (1 - 1e-11) *
-          sum(node.map((remaining, row) => cressieReadTerm(remaining, rowTotals[row] * share, lambda))) -
-        1e-11
-      );
+      return 2 * (1 - 1e-11) * cressieReadTerm(remaining, rowTotals[row] * share, lambda) - 1e-11;
     },
+    least: () => 0,
     // A term is convex in the count, so it lies under its chord, and a row can gain no more than its steepest chord gives.
     most(node, column) {
       if (lambda <= -1) return Infinity;

@@ -95,7 +95,7 @@ export class Analysis {
   likelihood({ fitted, objective, model }: LoglinearFit): Record<"logLikelihood" | "aic" | "bic", number> {
     const { counts } = this.input;
     const { estimatorLambda, penalty = 1 } = this.estimator;
-    this.saturatedLikelihood ??= sum(counts.map((count) => (count > 0 ? logPoissonProbability(count, count) : 0)));
+    this.saturatedLikelihood ??= saturatedLikelihood(counts);
     const deviance =
       estimatorLambda === 0 && penalty === 1 ? objective : totalDiscrepancy(powerDiscrepancy(0), counts, fitted);
     const logLikelihood = this.saturatedLikelihood - deviance / 2;
@@ -115,6 +115,18 @@ export function sideWarnings({ warnings, model }: LoglinearFit, withBoundary: bo
   return warnings
     .filter(({ code }) => withBoundary || code !== "boundary")
     .map(({ code, message }) => ({ code, message: `Model ${quote(model.label)}: ${message}` }));
+}
+
+/** Most cells of a large table hold one of a few small counts, so those are tallied first. */
+function saturatedLikelihood(counts: Float64Array): number {
+  const tallies = new Float64Array(Math.min(counts.length, 4096));
+  const terms: number[] = [];
+  for (let i = 0; i < counts.length; i++) {
+    const count = counts[i];
+    if (count < tallies.length && count === (count | 0)) tallies[count | 0]++;
+    else if (count > 0) terms.push(logPoissonProbability(count, count));
+  }
+  return sum(terms) + sum(tallies.map((cells, count) => cells && cells * logPoissonProbability(count, count)));
 }
 
 function listOf(against: AnalysisOptions["against"]): readonly ModelSpecification[] {

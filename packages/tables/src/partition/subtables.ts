@@ -19,7 +19,7 @@ export function subtablePartition(data: TableData, options: PartitionOptions): P
   checkPartCount(tests.pearson.df ?? 0, "Use `rowGroups` and `columnGroups`, or another `method`.");
   const [above, before] = [runningSums(rowTotals), runningSums(columnTotals)];
   const parts: RawPart[] = [];
-  eachSubtable(table, table.counts, (i, j, a, b, c, d) => {
+  eachSubtable(table, (i, j, a, b, c, d) => {
     const [top, bottom, left, right] = [above[i - 1], rowTotals[i], before[j - 1], columnTotals[j]];
     // The merged table's own interaction, against the expected counts of the whole table.
     const contrast = (a / left - b / right) / top - (c / left - d / right) / bottom;
@@ -27,23 +27,49 @@ export function subtablePartition(data: TableData, options: PartitionOptions): P
     const label = `${stepLabel(variables[0], i)} × ${stepLabel(variables[1], j)}`;
     parts.push({ ...chiSquaredPart(`${i}:${j}`, label, fourfoldDeviance(a, b, c, d), 1), pearson });
   });
-  const nullLaw: Partition["nullLaw"] = () => {
-    const f = entropyTerms(Math.floor(total));
-    const width = columnTotals.length - 1;
-    return fixedMarginsLaw(table, (counts, statistics) =>
-      eachSubtable(table, counts, (i, j, a, b, c, d) => {
-        const margins = f(a + b) + f(c + d) + f(a + c) + f(b + d);
-        statistics[1 + (i - 1) * width + j] = 2 * (f(a) + f(b) + f(c) + f(d) + f(a + b + c + d) - margins);
-      }),
-    );
-  };
+  const nullLaw: Partition["nullLaw"] = () => fixedMarginsLaw(table, drawnDeviances(table));
   return { n: total, variables, tests, parts, warnings, nullLaw };
+}
+
+/**
+ * Writes the parts of a drawn table. With f = x log x, a part is a sum of f over its cells and margins, and the next
+ * subtable along the row starts from three of the same sums.
+ */
+function drawnDeviances({
+  rowTotals,
+  columnTotals,
+  total,
+}: TwoWay): (counts: Float64Array, statistics: Float64Array) => void {
+  const f = entropyTerms(Math.floor(total));
+  const [height, width] = [rowTotals.length, columnTotals.length];
+  const [above, aboveTerms] = [new Float64Array(width), new Float64Array(width)];
+  return (counts, statistics) => {
+    for (let j = 0; j < width; j++) {
+      above[j] = counts[j];
+      aboveTerms[j] = f(counts[j]);
+    }
+    for (let i = 1, part = 2; i < height; i++) {
+      let top = 0;
+      let bottom = 0;
+      let before = 0;
+      for (let j = 0; j < width; j++) {
+        const count = counts[i * width + j];
+        top += above[j];
+        bottom += count;
+        above[j] += count;
+        const merged = f(above[j]);
+        const upToHere = f(top) + f(bottom) - f(top + bottom);
+        if (j > 0) statistics[part++] = 2 * (before + aboveTerms[j] + f(count) - merged - upToHere);
+        before = upToHere;
+        aboveTerms[j] = merged;
+      }
+    }
+  };
 }
 
 /** Visits rows 1…i against row i + 1 by columns 1…j against column j + 1, all in O(cells) by running sums. */
 function eachSubtable(
-  { rowTotals: { length: height }, columnTotals: { length: width } }: TwoWay,
-  counts: Float64Array,
+  { counts, rowTotals: { length: height }, columnTotals: { length: width } }: TwoWay,
   visit: (i: number, j: number, a: number, b: number, c: number, d: number) => void,
 ): void {
   const above = new Array<number>(width).fill(0);

@@ -3,13 +3,14 @@ import {
   cellLabel,
   emptyLevels,
   quote,
-  quoteList,
   sum,
   toArray,
   type Variable,
   type Warning,
   XstatError,
 } from "@x/core";
+import { numericCounts } from "./cells.js";
+import { marginsOf, requireTwo } from "./open-cells.js";
 
 /** A two-way table with its margins. `counts` runs row after row. */
 export interface TwoWay {
@@ -23,8 +24,7 @@ export interface TwoWay {
 /** Adds the margins to the counts of a two-way table. */
 export function withMargins(variables: TwoWay["variables"], counts: Float64Array): TwoWay {
   const [rows, columns] = variables.map(({ levels }) => levels.length);
-  const rowTotals = new Float64Array(rows).map((_, i) => sum(counts.subarray(i * columns, (i + 1) * columns)));
-  const columnTotals = new Float64Array(columns).map((_, j) => sum(rowTotals.map((_, i) => counts[i * columns + j])));
+  const [rowTotals, columnTotals] = marginsOf(counts, rows, columns);
   const total = sum(rowTotals);
   if (total > 1e150) throw new XstatError("too-large", "The counts total over 1e150. Check that they are counts.");
   return { variables, counts, rowTotals, columnTotals, total };
@@ -40,15 +40,9 @@ export function refuseStructuralZeros({ variables, counts }: CountTable): void {
 
 /** A table as a two-way one. Structural zeros are refused. */
 export function toTwoWay({ variables, counts }: CountTable): TwoWay {
-  if (variables.length !== 2) {
-    const names = quoteList(variables.map(({ name }) => name));
-    throw new XstatError(
-      "invalid-option",
-      `A two-way table is needed, but the variables are ${names}. Name two in \`vars\`.`,
-    );
-  }
+  requireTwo(variables);
   refuseStructuralZeros({ variables, counts });
-  return withMargins([variables[0], variables[1]], Float64Array.from(counts as readonly number[]));
+  return withMargins([variables[0], variables[1]], numericCounts(counts));
 }
 
 /** Leaves out the rows and columns that hold nothing, and refuses a table with under two of either left. */

@@ -1,5 +1,5 @@
 import { multinomialSampler, type RandomStream, toRows } from "@x/core";
-import { partitionTable } from "@x/tables";
+import { type PartitionResult, partitionTable } from "@x/tables";
 import { generate, type Workload } from "../workload.js";
 
 const TREATMENTS = [..."abcdefgh"];
@@ -37,13 +37,32 @@ export default [
   },
   {
     name: "table partition: ranks of 200,000 values in 5 groups",
-    data: (random) => ({ g: generate(200_000, () => random.integer(5)), y: generate(200_000, () => random.normal()) }),
+    data: (random, scale) => ({
+      g: generate(200_000 * scale, () => random.integer(5)),
+      y: generate(200_000 * scale, () => random.normal()),
+    }),
     prepare: (data) => () => [
       Number(
         partitionTable(data, { method: "polynomial", nominal: ["g"], scores: { y: "midrank" } }).tests.linear
           ?.statistic,
       ),
     ],
+    file: {
+      command: [
+        "table",
+        "partition",
+        "--vars",
+        "g,y",
+        "--method",
+        "polynomial",
+        "--nominal",
+        "g",
+        "--scores",
+        "y=midrank",
+      ],
+      answer: ({ tests }: PartitionResult) => [Number(tests.linear?.statistic)],
+    },
+    growth: { of: "values", time: 12, memory: 10 },
     peer: { name: "R kruskal.test", language: "R", code: "answer <- kruskal.test(y, g)$statistic" },
   },
   {
@@ -59,5 +78,29 @@ export default [
     },
     // Four standard errors of the difference between two Monte Carlo p-values.
     agreement: { absolute: 0.009 },
+  },
+  {
+    name: "table partition: 20,000 draws of 10 x 10, with the 81 subtables on both sides",
+    data: (random) => ({ cells: evenTable(random, 10, 2000) }),
+    prepare:
+      ({ cells }) =>
+      () =>
+        partitionTable(toRows(cells, 10), { resamples: 20_000 }).parts.map((part) => part.resampledPValue ?? 0),
+    peer: {
+      name: "R r2dtable, with the subtables vectorised",
+      language: "R",
+      isBaseline: true,
+      code: `m <- matrix(cells, 10, byrow = TRUE)
+N <- t(cbind(c(m), matrix(unlist(r2dtable(20000, rowSums(m), colSums(m))), 100)))
+known <- c(0, 1:2000 * log(1:2000)); f <- function(x) known[x + 1]
+answer <- c(); above <- lapply(1:10, function(j) 0)
+for (i in 2:10) { a <- 0; c0 <- 0
+  for (j in 1:10) { above[[j]] <- b <- above[[j]] + N[, 10 * j - 11 + i]; d <- N[, 10 * j - 10 + i]
+    if (j > 1) { g <- f(a) + f(b) + f(c0) + f(d) + f(a + b + c0 + d) - f(a + b) - f(c0 + d) - f(a + c0) - f(b + d)
+      answer <- c(answer, mean(g >= g[1] - 1e-9)) }
+    a <- a + b; c0 <- c0 + d } }`,
+    },
+    // Five standard errors, as there are 81 differences.
+    agreement: { absolute: 0.025 },
   },
 ] satisfies Workload[];
