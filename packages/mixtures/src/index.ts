@@ -1,12 +1,13 @@
 export { type AkmOptions, type AkmResult, type AkmStep, fitAkm } from "./akm/akm.js";
 export { type AkmBootstrapOptions, type AkmBootstrapResult, type AkmSpread, bootstrapAkm } from "./akm/bootstrap.js";
 export { type Comparison, type ComparisonOptions, type ComparisonResult, compareDensities } from "./compare/compare.js";
-export type { DensityEstimator, EstimatorChoice } from "./compare/estimators.js";
+export type { DensityEstimate, DensityEstimator, EstimatorChoice } from "./compare/estimators.js";
+export type { FoldOptions } from "./compare/folds.js";
 export type { ComparisonCriterion, RankedEstimator } from "./compare/ranking.js";
 export { toDistribution } from "./distribution/distribution.js";
 export type { DensityFields, DensityOptions, DensityResult, Point } from "./distribution/fields.js";
 export type { DensityCurve, DensitySurface } from "./distribution/grid.js";
-export type { Distribution, JointDistribution, Mode, SampleSettings } from "./distribution/interfaces.js";
+export type { Distribution, JointDistribution, Mode } from "./distribution/interfaces.js";
 export type { HighestDensityRegion } from "./distribution/shape.js";
 export type { StoredDistribution } from "./distribution/stored.js";
 export type { SimultaneousBand } from "./hjort-glad/diagnostic.js";

@@ -21,7 +21,7 @@ import {
 import type { Distribution } from "../distribution/interfaces.js";
 import { readSample, SAMPLE_OPTIONS, type SampleData, type SampleOptions } from "../sample/sample.js";
 import { requireSpread } from "../sample/summaries.js";
-import { chooseEstimators, type Estimate, type EstimatorChoice } from "./estimators.js";
+import { chooseEstimators, type DensityEstimate, type EstimatorChoice } from "./estimators.js";
 import { type FoldOptions, splitSample, trainingSet } from "./folds.js";
 import { type ComparisonCriterion, type RankedEstimator, rank } from "./ranking.js";
 import { attempt, crossValidate, distributionOf, warningsOf } from "./scores.js";
@@ -79,7 +79,7 @@ export function compareDensities<Choice extends EstimatorChoice = string>(
   requireSpread(sample);
   const split = splitSample(data, sample, options, request.seed);
 
-  const estimates = new Map<string, Estimate>();
+  const estimates = new Map<string, DensityEstimate>();
   const outcomes = crossValidate(contenders, split, sample, options).map((scores, e) => {
     const { name, fit } = contenders[e];
     if ("failure" in scores) return { name, scores };
@@ -87,7 +87,7 @@ export function compareDensities<Choice extends EstimatorChoice = string>(
     return { name, scores: "failure" in refit ? refit : scores };
   });
   const { ranking, warnings: doubts } = rank(outcomes, split, criterion);
-  const winner = estimates.get(ranking[0].estimator) as Estimate;
+  const winner = estimates.get(ranking[0].estimator) as DensityEstimate;
   const warnings = [
     ...sample.warnings,
     ...split.warnings,
@@ -98,7 +98,7 @@ export function compareDensities<Choice extends EstimatorChoice = string>(
   const fields =
     "distribution" in winner
       ? densityFields(winner.distribution, options, sample, { warnings })
-      : { variables: sample.names, ...bareFields(winner as Distribution, request) };
+      : { columns: sample.names, ...bareFields(winner as Distribution, request) };
   const points = sample.dimension === 1 ? fields.grid?.x : undefined;
   const curveOf = ({ estimator }: RankedEstimator): NonNullable<Comparison["curves"]> => {
     const estimate = estimates.get(estimator);
@@ -117,7 +117,7 @@ export function compareDensities<Choice extends EstimatorChoice = string>(
   }) as ComparisonResult;
 }
 
-function winnersWarnings({ estimator }: RankedEstimator, winner: Estimate): Warning[] {
+function winnersWarnings({ estimator }: RankedEstimator, winner: DensityEstimate): Warning[] {
   return warningsOf(winner)
     .filter(({ code }) => code !== "heavy-ties")
     .map(({ code, message }) => ({ code, message: `For ${quote(estimator)} on all the data: ${message}` }));

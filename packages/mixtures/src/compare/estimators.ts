@@ -11,13 +11,16 @@ import type { Sample, SampleData } from "../sample/sample.js";
 import type { Training } from "./folds.js";
 
 /** What an estimator returns: the result of any of this package's, or a distribution of one's own. */
-export type Estimate = Pick<DensityResult, "distribution"> | Distribution | JointDistribution;
+export type DensityEstimate = Pick<DensityResult, "distribution"> | Distribution | JointDistribution;
 
 /**
  * Fits a density to numbers, or for several columns to rows. `weights` and `count` are there only if the comparison
  * has them. `fitKde` and its siblings are such functions.
  */
-export type DensityEstimator = (data: Float64Array | number[][], amounts: Training["amounts"]) => Estimate;
+export type DensityEstimator = (
+  data: Float64Array | number[][],
+  amounts: { readonly weights?: Float64Array; readonly count?: Float64Array },
+) => DensityEstimate;
 
 /** A name with any flags, as in `kde:bandwidth=nrd0`, or a function, with or without a name for its row. */
 export type EstimatorChoice = string | DensityEstimator | { readonly name: string; readonly fit: DensityEstimator };
@@ -25,7 +28,7 @@ export type EstimatorChoice = string | DensityEstimator | { readonly name: strin
 /** An estimator made ready. */
 export interface Contender {
   readonly name: string;
-  fit(training: Training): Estimate;
+  fit(training: Training): DensityEstimate;
 }
 
 interface BuiltIn {

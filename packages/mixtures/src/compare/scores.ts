@@ -2,7 +2,7 @@ import { runJob, type Warning, type WorkOptions } from "@x/core";
 import { toDistribution } from "../distribution/distribution.js";
 import type { Distribution, JointDistribution } from "../distribution/interfaces.js";
 import type { Sample } from "../sample/sample.js";
-import type { Contender, Estimate } from "./estimators.js";
+import type { Contender, DensityEstimate } from "./estimators.js";
 import { type Split, trainingSet } from "./folds.js";
 
 /** For each cell, under the fit that did not see it: log f(x), and ∫f² − 2 f(x). */
@@ -66,7 +66,7 @@ export function attempt<T>(where: string, run: () => T): T | Failed {
   }
 }
 
-export function distributionOf(estimate: Estimate): Distribution | JointDistribution {
+export function distributionOf(estimate: DensityEstimate): Distribution | JointDistribution {
   if (Object(estimate).distribution) return toDistribution(estimate as Parameters<typeof toDistribution>[0]);
   if (["pdf", "logPdf", "squaredIntegral"].every((method) => typeof Object(estimate)[method] === "function")) {
     return estimate as Distribution | JointDistribution;
@@ -74,11 +74,11 @@ export function distributionOf(estimate: Estimate): Distribution | JointDistribu
   throw new TypeError("it must return an estimator's result, or a distribution with pdf, logPdf and squaredIntegral.");
 }
 
-export function warningsOf(estimate: Estimate): readonly Warning[] {
+export function warningsOf(estimate: DensityEstimate): readonly Warning[] {
   return "warnings" in estimate && Array.isArray(estimate.warnings) ? estimate.warnings : [];
 }
 
-function score(estimate: Estimate, { columns }: Split, cells: readonly number[]): Scores {
+function score(estimate: DensityEstimate, { columns }: Split, cells: readonly number[]): Scores {
   const distribution = distributionOf(estimate);
   const points = cells.map((cell) => (columns.length > 1 ? columns.map((values) => values[cell]) : columns[0][cell]));
   const log = Float64Array.from(points, (point) => distribution.logPdf(point as never));

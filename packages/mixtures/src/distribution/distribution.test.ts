@@ -7,7 +7,7 @@ import { VERSION_1 } from "./fixtures/version-1.js";
 import { multinormalMixture, normalMixture } from "./stored.js";
 
 const line = (...parts) => toDistribution({ distribution: normalMixture(...parts) });
-const joint = (...parts) => toDistribution({ distribution: multinormalMixture(...parts), variables: ["a", "b", "c"] });
+const joint = (...parts) => toDistribution({ distribution: multinormalMixture(...parts), columns: ["a", "b", "c"] });
 const area = (f, a, b, breaks) => integrate(f, a, b, { breaks }).value;
 
 describe("a normal mixture on a line", () => {

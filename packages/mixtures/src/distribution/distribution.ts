@@ -5,12 +5,13 @@ import {
   type ExtendedNumber,
   quote,
   RandomStream,
+  type SeedOptions,
   sampleQuantiles,
   suggest,
   toExtended,
   XstatError,
 } from "@x/core";
-import type { Distribution, JointDistribution, Mode, SampleSettings } from "./interfaces.js";
+import type { Distribution, JointDistribution, Mode } from "./interfaces.js";
 import { toLaw } from "./kinds.js";
 import { isJoint, type JointLaw, type Law, lazy } from "./law.js";
 import { integrateOver } from "./quadrature.js";
@@ -36,11 +37,11 @@ const DRAW_STREAM = -1;
  */
 export function toDistribution<D extends Distribution | JointDistribution = Distribution>(result: {
   readonly distribution: StoredDistribution;
-  readonly variables?: unknown;
+  readonly columns?: unknown;
 }): D {
   const law = toLaw(result?.distribution);
-  const { variables } = result;
-  return complete(law, Array.isArray(variables) ? variables : []) as D;
+  const { columns } = result;
+  return complete(law, Array.isArray(columns) ? columns : []) as D;
 }
 
 function complete(law: Law | JointLaw, names: readonly unknown[]): Distribution | JointDistribution {
@@ -170,11 +171,11 @@ export function completeJoint(law: JointLaw, names: readonly unknown[]): JointDi
   };
 }
 
-function sampler<Point>(draw: (random: RandomStream) => Point): (count: number, settings?: SampleSettings) => Point[] {
-  return (count, settings = {}) => {
+function sampler<Point>(draw: (random: RandomStream) => Point): (count: number, options?: SeedOptions) => Point[] {
+  return (count, options = {}) => {
     checkNumber("count", count, { whole: true, atLeast: 0, atMost: MOST_DRAWS });
-    checkOptionNames(settings, ["seed"]);
-    const random = new RandomStream(settings.seed, DRAW_STREAM);
+    checkOptionNames(options, ["seed"]);
+    const random = new RandomStream(options.seed, DRAW_STREAM);
     return Array.from({ length: count }, () => draw(random));
   };
 }

@@ -5,6 +5,7 @@ import {
   isList,
   mean,
   type Result,
+  type SeedOptions,
   toExtended,
   type Warning,
   XstatError,
@@ -18,7 +19,7 @@ import { isJoint, type JointLaw, type Law, lazy } from "./law.js";
 import type { StoredDistribution } from "./stored.js";
 
 /** What any density estimator can be asked to report. */
-export interface DensityOptions {
+export interface DensityOptions extends SeedOptions {
   /** Where to give `density` and `cdf`: numbers, or for several columns a list of points. */
   readonly at?: number | ArrayLike<number> | readonly ArrayLike<number>[];
   /** The probabilities at which to give `quantiles`. */
@@ -27,8 +28,6 @@ export interface DensityOptions {
   readonly draws?: number;
   /** The points of `grid`: by default 512, or 151 a side for two columns. 0 leaves it out. */
   readonly grid?: number;
-  /** A whole number that fixes all randomness. The default is 1. */
-  readonly seed?: number;
 }
 
 export const DENSITY_OPTIONS = ["at", "quantiles", "draws", "grid", "seed"] as const;
@@ -39,7 +38,7 @@ export type Point = number | readonly number[];
 /** The fields that describe an estimate, whatever made it. */
 export interface DensityFields {
   /** The columns' names, where the data had any. */
-  readonly variables?: readonly string[];
+  readonly columns?: readonly string[];
   readonly at?: readonly Point[];
   /** The estimate at each of `at`. It is infinite only at a pole on a bound. */
   readonly density?: readonly ExtendedNumber[];
@@ -118,7 +117,7 @@ export function densityFields(
   const fields = isJoint(law)
     ? jointFields(law, (extras.exact ?? law) as JointLaw, request, extras.warnings)
     : lineFields(law, (extras.exact ?? law) as Law, request);
-  return { variables: names, quantileProbabilities: request.probabilities, ...fields, distribution: stored };
+  return { columns: names, quantileProbabilities: request.probabilities, ...fields, distribution: stored };
 }
 
 type Described = Omit<DensityFields, "distribution">;

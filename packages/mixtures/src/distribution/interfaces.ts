@@ -1,4 +1,4 @@
-import type { ExtendedNumber } from "@x/core";
+import type { ExtendedNumber, SeedOptions } from "@x/core";
 import type { HighestDensityRegion } from "./shape.js";
 
 /** A local maximum of a density. */
@@ -6,12 +6,6 @@ export interface Mode<Point = number | readonly number[]> {
   readonly location: Point;
   /** It is infinite only at a pole on a bound. */
   readonly density: ExtendedNumber;
-}
-
-/** How to draw. */
-export interface SampleSettings {
-  /** The same seed gives the same draws. The default is 1. */
-  readonly seed?: number;
 }
 
 /** A density estimate of one column. */
@@ -28,7 +22,7 @@ export interface Distribution {
   survival(x: number): number;
   /** The inverse of `cdf`. At 0 and 1 it gives the ends of the support. */
   quantile(probability: number): number;
-  sample(count: number, settings?: SampleSettings): number[];
+  sample(count: number, options?: SeedOptions): number[];
   mean(): number;
   variance(): number;
   derivative(x: number): number;
@@ -48,7 +42,7 @@ export interface JointDistribution {
   logPdf(point: ArrayLike<number>): number;
   /** The probability that no coordinate passes the point's. With many correlated columns it is good to about 1e-4. */
   cdf(point: ArrayLike<number>): number;
-  sample(count: number, settings?: SampleSettings): number[][];
+  sample(count: number, options?: SeedOptions): number[][];
   mean(): number[];
   covariance(): number[][];
   /** The integral of the squared density. */

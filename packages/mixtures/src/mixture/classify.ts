@@ -33,7 +33,7 @@ export interface ClassificationResult extends Result, Classification {}
 interface Mixture {
   readonly components: readonly Component[];
   readonly noise?: NoiseComponent;
-  readonly variables?: readonly string[];
+  readonly columns?: readonly string[];
 }
 
 /**
@@ -51,11 +51,11 @@ export function classifyByMixture(
   options: Pick<SampleOptions, "column" | "columns"> = {},
 ): ClassificationResult {
   checkOptionNames(options, ["column", "columns"]);
-  const { variables, noise } = mixture ?? {};
+  const { columns, noise } = mixture ?? {};
   const dimension = [mixture?.components?.[0]?.mean].flat().length;
   const components = checkComponents("mixture.components", mixture?.components, dimension);
-  const isNamed = variables && isDataset(data) && options.column === undefined && options.columns === undefined;
-  const sample = readSample(data, isNamed ? { columns: variables } : options, { keepPartialRows: true });
+  const isNamed = columns && isDataset(data) && options.column === undefined && options.columns === undefined;
+  const sample = readSample(data, isNamed ? { columns } : options, { keepPartialRows: true });
   if (sample.dimension !== dimension) {
     const reason = `The mixture has ${dimension} ${dimension === 1 ? "column" : "columns"}, but these data have ${sample.dimension}. Give the same columns, with several as a list of rows.`;
     throw new XstatError("invalid-data", reason);

@@ -69,7 +69,7 @@ export default defineCommand<KdeOptions, KdeResult>({
   input: numbersInput,
   analyse: fitKde,
   report(fit, context) {
-    const { bands, bandwidthMatrix, variables = [], grid } = fit;
+    const { bands, bandwidthMatrix, columns: names = [], grid } = fit;
     const level = bands && formatPercent(bands.confidence);
     return {
       answer: `The estimated density of ${subjectOf(fit)} has ${describeModes(fit)} (n = ${formatNumber(fit.n)}).`,
@@ -77,8 +77,8 @@ export default defineCommand<KdeOptions, KdeResult>({
         describeMethod(fit),
         bandwidthMatrix && {
           heading: "Bandwidth matrix",
-          columns: ["", ...variables],
-          rows: bandwidthMatrix.map((row, j) => [variables[j], ...row]),
+          columns: ["", ...names],
+          rows: bandwidthMatrix.map((row, j) => [names[j], ...row]),
         },
         ...densityBlocks(fit, { [`Lower ${level}`]: bands?.at?.lower, [`Upper ${level}`]: bands?.at?.upper }),
         bands &&

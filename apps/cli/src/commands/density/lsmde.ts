@@ -142,7 +142,7 @@ function pathPanel({ Plot, COLORS }: FigureKit, fit: LsmdeResult, path: readonly
     plot: {
       height: Math.min(900, 70 + 32 * levels.length),
       marginRight: RIGHT_MARGIN,
-      x: dataAxis(fit.variables?.[0] ?? "", span),
+      x: dataAxis(fit.columns?.[0] ?? "", span),
       y: { type: "point", label: "Bandwidth", domain: levels, tickFormat: shortNumber, grid: true },
       marks: [...path.map((one) => dotsOf(one, COLORS.main)), isLine ? dotsOf(fit, COLORS.accent) : null],
     },

@@ -92,14 +92,14 @@ function ranked({ candidates, criterion }: MixtureResult): MixtureResult["candid
   return candidates.filter(({ bic }) => bic !== null).sort((a, b) => behind(a[criterion], b[criterion]));
 }
 
-function componentBlocks({ components, noise, prior, variables = [] }: MixtureResult): Block[] {
+function componentBlocks({ components, noise, prior, columns: names = [] }: MixtureResult): Block[] {
   const notes = [
     noise && `The noise has the remaining weight, ${formatPercent(noise.weight)}.`,
     prior === "conjugate" && "These are the posterior mode under the conjugate prior.",
   ];
   const note = notes.filter(Boolean).join(" ") || undefined;
-  return variables.length > 1
-    ? jointComponentsTables(components as MultinormalComponent[], variables, note)
+  return names.length > 1
+    ? jointComponentsTables(components as MultinormalComponent[], names, note)
     : [componentsTable(components as NormalComponent[], note)];
 }
 

@@ -35,7 +35,7 @@ export interface HjortGladRegressionOptions extends SampleOptions, Pick<DensityO
 /** The result of `fitHjortGladRegression`. An estimate is `null` where a compact kernel reaches no row. */
 export interface HjortGladRegressionResult extends Result {
   /** The covariates' names and the outcome's, where the data had any. */
-  readonly variables?: readonly string[];
+  readonly columns?: readonly string[];
   readonly response?: string;
   readonly start: {
     readonly family: RegressionStart;
@@ -133,7 +133,7 @@ export function fitHjortGladRegression(
   return sealResult({
     method: "Kernel regression with a parametric start (Hjort–Glad)",
     n: sample.n,
-    variables: names,
+    columns: names,
     response: typeof options.response === "string" ? options.response : undefined,
     start: {
       family: start,

@@ -13,8 +13,8 @@ export function inWords(items: readonly string[]): string {
 }
 
 /** The columns' names, for a sentence. */
-export function subjectOf({ variables = ["the data"] }: Pick<DensityFields, "variables">): string {
-  return inWords(variables);
+export function subjectOf({ columns: names = ["the data"] }: Pick<DensityFields, "columns">): string {
+  return inWords(names);
 }
 
 /** For each probability, the quantile of each column. */
@@ -69,7 +69,7 @@ export function densityBlocks(
   const usual = quantilesOf(fit, USUAL_QUANTILES);
   const write = placeWriter(usual);
   const cells = (point: ExtendedNumber | readonly ExtendedNumber[]): Cell[] => coordinates(point).map(write);
-  const names = fit.variables ?? usual[0].map((_, j) => `Column ${j + 1}`);
+  const names = fit.columns ?? usual[0].map((_, j) => `Column ${j + 1}`);
   const shown = new Set(tallestFirst(fit).slice(0, MOST_MODES));
   const { at, density = [], cdf = [], simulation } = fit;
   return [

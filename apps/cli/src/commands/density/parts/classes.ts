@@ -11,7 +11,7 @@ import type { Block } from "../../../report/report.js";
 
 interface Classified {
   readonly components: readonly unknown[];
-  readonly variables?: readonly string[];
+  readonly columns?: readonly string[];
   readonly classification?: Classification;
 }
 
@@ -35,16 +35,16 @@ function classNames(componentCount: number, { probabilities }: Classification): 
 }
 
 export async function writeClasses(
-  { components, classification, variables = [] }: Classified,
+  { components, classification, columns: headings = [] }: Classified,
   { data, settings }: { readonly data: Columns; readonly settings: Settings },
   writeFile: WriteFile,
 ): Promise<void> {
   if (typeof settings.output !== "string" || !classification) return;
   const { rows, classes, uncertainties, probabilities } = classification;
   const names = classNames(components.length, classification).map((name) => `probability@${name}`);
-  const columns = variables.map((name) => toNumbers(data[name]));
+  const columns = headings.map((name) => toNumbers(data[name]));
   function* lines(): Generator<string> {
-    yield csvLine(["row", ...variables, "class", "uncertainty", ...names]);
+    yield csvLine(["row", ...headings, "class", "uncertainty", ...names]);
     for (const [i, row] of rows.entries()) {
       const values = columns.map((column) => (Number.isNaN(column[row - 1]) ? null : column[row - 1]));
       yield csvLine([row, ...values, classes[i], uncertainties[i], ...probabilities[i]]);

@@ -13,7 +13,7 @@ export interface Observed {
 
 export function observedRows(
   { data, options }: { readonly data: Columns; readonly options: SampleOptions },
-  { variables: names = [] }: { readonly variables?: readonly string[] },
+  { columns: names = [] }: { readonly columns?: readonly string[] },
 ): Observed {
   const read = (name: string): Float64Array => toNumbers(data[name]);
   const columns = names.map(read);

@@ -12,10 +12,10 @@ import { observedRows, thinned } from "./observed.js";
 type Setting = Context<HjortGladRegressionOptions, Columns>;
 
 function panel({ Plot, COLORS }: FigureKit, fit: HjortGladRegressionResult, context: Setting): Panel {
-  const { variables = [], response = "", grid, start } = fit;
-  const { columns } = observedRows(context, { variables: [...variables, response] });
-  const rows = thinned(columns[0].length, variables.length > 1 ? 500 : 3000);
-  const outcomes = rows.map((i) => columns[variables.length][i]);
+  const { columns: names = [], response = "", grid, start } = fit;
+  const { columns } = observedRows(context, { columns: [...names, response] });
+  const rows = thinned(columns[0].length, names.length > 1 ? 500 : 3000);
+  const outcomes = rows.map((i) => columns[names.length][i]);
   const dots = (x: readonly (number | null)[]) =>
     Plot.dot(outcomes, {
       x: (_, k) => x[k],
@@ -27,7 +27,7 @@ function panel({ Plot, COLORS }: FigureKit, fit: HjortGladRegressionResult, cont
   const axis = (label: string) => ({ label, tickFormat: plainTick, ticks: 7, inset: 8 });
   const title = `Kernel regression with a ${start.family} start`;
   if (!grid) {
-    const at = rows.map((i) => variables.map((_, j) => columns[j][i]));
+    const at = rows.map((i) => names.map((_, j) => columns[j][i]));
     const { regression = [] } = fitHjortGladRegression(context.data, {
       ...context.options,
       bandwidth: [fit.bandwidth].flat().map(Number),
@@ -57,7 +57,7 @@ function panel({ Plot, COLORS }: FigureKit, fit: HjortGladRegressionResult, cont
     ],
     plot: {
       height: 380,
-      x: axis(variables[0]),
+      x: axis(names[0]),
       y: axis(response),
       marks: [
         dots(rows.map((i) => columns[0][i])),
@@ -69,17 +69,17 @@ function panel({ Plot, COLORS }: FigureKit, fit: HjortGladRegressionResult, cont
 }
 
 export function regressionReport(fit: HjortGladRegressionResult, context: Setting): Report {
-  const { variables = [], response, start, grid, at } = fit;
+  const { columns: names = [], response, start, grid, at } = fit;
   const bandwidths = [fit.bandwidth].flat().map((h) => formatNumber(h));
   const ends =
     grid &&
     [0, grid.x.length - 1].map(
-      (k) => `${formatNumber(grid.regression[k])} at ${variables[0]} = ${formatNumber(grid.x[k], 6)}`,
+      (k) => `${formatNumber(grid.regression[k])} at ${names[0]} = ${formatNumber(grid.x[k], 6)}`,
     );
   const shown = grid
     ? [...new Set([0, 1, 2, 3, 4, 5, 6, 7, 8].map((k) => Math.round((k * (grid.x.length - 1)) / 8)))]
     : [];
-  const columns = [variables.join(", "), `Mean of ${response}`, "Start"];
+  const columns = [names.join(", "), `Mean of ${response}`, "Start"];
   return {
     answer: ends
       ? `The estimated mean of ${response} runs from ${ends[0]} to ${ends[1]} (n = ${formatNumber(fit.n)}).`

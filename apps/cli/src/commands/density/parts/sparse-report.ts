@@ -37,7 +37,7 @@ export function heaviest<T extends { readonly weight: number }>(terms: readonly 
 export function weightsTable(
   heading: string,
   terms: readonly Pick<KernelComponent, "weight" | "mean">[],
-  { variables = [], bandwidth }: { readonly variables?: readonly string[]; readonly bandwidth: PerColumn | null },
+  { columns: names = [], bandwidth }: { readonly columns?: readonly string[]; readonly bandwidth: PerColumn | null },
   note?: string,
 ): Table {
   // The means of exponentials span decades, so each needs its own decimals.
@@ -46,7 +46,7 @@ export function weightsTable(
   const cut = `These are the ${MOST_ROWS} heaviest of ${terms.length}. The JSON result lists all.`;
   return {
     heading,
-    columns: ["", "Weight", ...(variables.length > 1 ? variables : ["Mean"])],
+    columns: ["", "Weight", ...(names.length > 1 ? names : ["Mean"])],
     rows: heaviest(terms, MOST_ROWS).map(([k, { weight, mean }]) => [String(k + 1), weight, ...cells(mean)]),
     note: [note, terms.length > MOST_ROWS && cut].filter(Boolean).join(" ") || undefined,
   };

@@ -32,7 +32,7 @@ const nameOf = ({ family }: Pick<FittedStart, "family">): string => NAMES[family
 const cells = (values?: readonly (ExtendedNumber | null)[]): Cell[] | undefined =>
   values?.map((value) => (value === null ? undefined : Number(value)));
 
-function startBlocks({ start, startFit, variables = [], candidates }: HjortGladResult): Block[] {
+function startBlocks({ start, startFit, columns: names = [], candidates }: HjortGladResult): Block[] {
   const { family, components, covariance, ...parameters } = start;
   const source = startFit ? `fitted by ${FITS[startFit]}` : "as given";
   const values = Object.entries(parameters).map(([name, value]) => `${name} ${formatNumber(Number(value), 6)}`);
@@ -42,8 +42,8 @@ function startBlocks({ start, startFit, variables = [], candidates }: HjortGladR
     family === "uniform"
       ? "The start is uniform, so this is the plain kernel estimate."
       : `The start is ${what}, ${source}${components || covariance ? "" : `: ${inWords(values)}`}.`,
-    ...(variables.length > 1
-      ? jointComponentsTables(joint, variables)
+    ...(names.length > 1
+      ? jointComponentsTables(joint, names)
       : [components && componentsTable(components as readonly NormalComponent[])]),
     candidates && {
       heading: "Starts that were tried",
@@ -61,11 +61,11 @@ function describeCorrection({
   kernel,
   floor,
   integral,
-  variables = [],
+  columns: names = [],
   start,
 }: HjortGladResult): string {
   if (bandwidth === "Infinity") return "The bandwidth is infinite, so the estimate is the start itself.";
-  const size = `${formatNumber(bandwidth)}${variables.length > 1 ? " times the data's spread" : ""}`;
+  const size = `${formatNumber(bandwidth)}${names.length > 1 ? " times the data's spread" : ""}`;
   const kernelText = `The kernel is ${kernel}, with a bandwidth of ${size}, ${bandwidthRule ? `from the ${bandwidthRule} rule` : "as given"}.`;
   if (start.family === "uniform") return kernelText;
   const floorText =
@@ -86,7 +86,7 @@ function describeZ({ band, tests, diagnostic, z, start }: HjortGladResult): Bloc
 
 function zPanel(
   { Plot, COLORS }: FigureKit,
-  { grid, diagnostic, band, variables = [] }: HjortGladResult,
+  { grid, diagnostic, band, columns: names = [] }: HjortGladResult,
   span: Span,
 ): Panel {
   const points = (grid?.x ?? [])
@@ -115,7 +115,7 @@ function zPanel(
     plot: {
       height: 210,
       marginLeft: DENSITY_MARGIN,
-      x: dataAxis(variables[0], span),
+      x: dataAxis(names[0], span),
       y: { label: "z", domain: [-reach, reach], ticks: 5 },
       marks: [
         Plot.rect(box, { x1: "x1", x2: "x2", y1: "y1", y2: "y2", fill: COLORS.light, clip: true }),
