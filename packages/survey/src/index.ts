@@ -24,9 +24,10 @@ export {
   type SurveyContrastResult,
   surveyContrast,
 } from "./estimate/contrast.js";
-export { type DomainEstimate, type SurveyEstimateResult, surveyEstimate } from "./estimate/estimate.js";
+export { surveyEstimate } from "./estimate/estimate.js";
 export type { ProportionInterval } from "./estimate/intervals.js";
 export type { SurveyEstimateOptions, SurveyStatistic } from "./estimate/request.js";
+export type { DomainEstimate, SurveyEstimateResult } from "./estimate/shapes.js";
 export {
   type LogitPrediction,
   predictSurveyLogit,

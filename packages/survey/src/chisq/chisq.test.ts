@@ -126,7 +126,7 @@ test("a level never seen stays in a test of fit, and leaves a test of independen
   const fit = surveyGoodnessOfFitTest(design, { vars: "a", levels });
   expect([fit.tests.pearson.df, fit.tests.wald, fit.residuals.adjusted[3]]).toEqual([3, null, null]);
   const result = surveyIndependenceTest(design, { vars, levels });
-  expect([result.tests.pearson.df, codes(result)]).toEqual([4, ["empty-levels"]]);
+  expect([result.tests.pearson.df, codes(result)]).toEqual([4, ["empty-levels", "small-sample"]]);
 });
 
 test("bad input", () => {
@@ -171,4 +171,20 @@ test("bad input", () => {
       ],
     }),
   ).toThrow(/sum to 1/);
+});
+
+test("few design df are warned of until the Wald test's size, by Hotelling's law, falls to 6.5%", () => {
+  // On 1 df that size is P(|t| > 1.96): 0.0657 at 18 df and 0.0648 at 19.
+  const table = {
+    proportions: [0.6, 0.4],
+    covariance: [
+      [0.005, -0.005],
+      [-0.005, 0.005],
+    ],
+    n: 100,
+  };
+  expect([18, 19].map((designDf) => codes(surveyGoodnessOfFitTest({ ...table, designDf })))).toEqual([
+    ["small-sample"],
+    [],
+  ]);
 });

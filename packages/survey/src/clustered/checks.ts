@@ -1,6 +1,7 @@
 // What the method refuses, and what it doubts.
 import { cellLabel, checkChoice, quote, sum, type Warning, XstatError } from "@x/core";
-import { type LoglinearFit, mostlySparse } from "@x/tables";
+import type { LoglinearFit } from "@x/tables";
+import { sparseEffective } from "../rao-scott/statistics.js";
 import { type CorrelationEstimator, clip, isGrouped, type Moments, type Sizes } from "./estimators.js";
 import type { ClusterSample } from "./input.js";
 import type { ClusteredOptions } from "./shapes.js";
@@ -63,7 +64,7 @@ export function requireFinite(estimatorLambda: number, totals: Float64Array, lik
   );
 }
 
-/** The doubts about the correlation and the tests. `nulls` has `model` first. */
+/** The doubts about the correlation. `nulls` has `model` first. */
 export function doubts(nulls: readonly NullModel[], estimator: CorrelationEstimator, { each }: Sizes): Warning[] {
   const warnings: Warning[] = [];
   nulls.forEach(({ rawCorrelation: raw, fit }, i) => {
@@ -78,7 +79,7 @@ export function doubts(nulls: readonly NullModel[], estimator: CorrelationEstima
       message: `The correlation${under} is estimated as ${rounded(raw)}, and ${clip(raw)} is used. ${meaning}`,
     });
   });
-  const [{ rawCorrelation, fit, comparison }] = nulls;
+  const [{ rawCorrelation }] = nulls;
   const correlation = clip(rawCorrelation);
   const bias = ((1 - correlation) * sum(each.map((size) => 1 / size))) / each.length;
   if (estimator === "large" && bias > correlation / 10) {
@@ -89,5 +90,11 @@ export function doubts(nulls: readonly NullModel[], estimator: CorrelationEstima
     const message = `With only ${each.length} clusters the design effect is poorly estimated, and the tests and intervals do not allow for that.`;
     warnings.push({ code: "few-clusters", message });
   }
-  return fit.df > 0 || comparison ? [...warnings, ...mostlySparse(fit.fitted)] : warnings;
+  return warnings;
+}
+
+/** Cochran's rule, by which a fifth of the expected counts may be under 5, after the design effect. */
+export function sparseClusters({ fit, designEffect }: NullModel, { n }: Sizes): Warning[] {
+  const shares = fit.fitted.map((count) => count / n);
+  return sparseEffective(shares, n, designEffect, 0.2);
 }

@@ -38,7 +38,7 @@ import { agreementOf } from "./agreement.js";
 import { bootstrap } from "./bootstrap.js";
 import { describeFit } from "./cells.js";
 import { chartAround } from "./chart.js";
-import { chooseEstimator, doubts, refuseDesign, requireFinite, requireVariation } from "./checks.js";
+import { chooseEstimator, doubts, refuseDesign, requireFinite, requireVariation, sparseClusters } from "./checks.js";
 import {
   clip,
   designEffectOf,
@@ -129,8 +129,7 @@ export function fitClusteredLoglinear(data: ClusteredData, options: ClusteredOpt
   const law = options.likelihood ? likelihoodOf(family, sample, sizes, nulls[0], work) : undefined;
   const effectiveSize = (count: number): number => (count * sizes.n) / sizes.each.length / designEffect;
   const truth = { truth: fits[1]?.fitted ?? counts, against: models[1], significance };
-  const local =
-    size === undefined ? undefined : { ...loglinearPower(fit, { ...truth, size: effectiveSize(size) }), size };
+  const local = size === undefined ? undefined : loglinearPower(fit, { ...truth, size: effectiveSize(size) });
 
   return sealResult({
     method: "Loglinear model for clustered counts",
@@ -159,6 +158,7 @@ export function fitClusteredLoglinear(data: ClusteredData, options: ClusteredOpt
       ),
     }),
     power: local && { local },
+    powerSize: size,
     agreement: raters.agreement,
     likelihood: law?.likelihood,
     resampling: resampled?.[0].resampling,
@@ -168,6 +168,7 @@ export function fitClusteredLoglinear(data: ClusteredData, options: ClusteredOpt
       ...warnings,
       ...chainWarnings(fits),
       ...doubts(nulls, estimator, sizes),
+      ...(fit.df > 0 || raters.agreement ? sparseClusters(nulls[0], sizes) : []),
       ...nulls.flatMap((each) => each.warnings),
       ...(estimates.coefficients ? [] : [{ ...NO_COEFFICIENTS }]),
       ...raters.warnings,

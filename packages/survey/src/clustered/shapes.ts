@@ -89,10 +89,9 @@ export interface ClusteredResult extends Result {
   readonly comparisons?: readonly ClusteredComparison[];
   /** The position of the model reached by stepping down from the largest: 0 is `model`. */
   readonly selected?: number;
-  /** Of the first comparison, or else of the test of fit, with `size` clusters. */
-  readonly power?: {
-    readonly local: { readonly probability: number | null; readonly noncentrality: number; readonly size: number };
-  };
+  /** Of the first comparison, or else of the test of fit, with `powerSize` clusters. */
+  readonly power?: { readonly local: { readonly probability: number | null; readonly noncentrality: number } };
+  readonly powerSize?: number;
   /** For two variables with the same levels. */
   readonly agreement?: Agreement;
   readonly likelihood?: ClusteredLikelihood;

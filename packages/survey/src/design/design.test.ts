@@ -82,9 +82,12 @@ test("supplied replicates follow the coefficient of their type, negative weights
   expect(errors(rows, { ...options, replicateType: "fay", fay: 0.5 })).toBeNear([Math.sqrt((4 / 3) * squares)]);
   const jkn = surveyEstimate(rows, { ...options, replicateType: "jkn", replicateScales: [1, 2, 3] });
   expect([jkn.estimates[0].standardError ** 2, jkn.designDf]).toBeNear([49 + 2 + 48, 2]);
-  expect(codes(jkn)).toEqual(["approximate"]);
+  expect(codes(jkn)).toEqual(["approximate", "small-sample"]);
   const multipliers = { ...rows, w: [50, 50, 50] };
-  expect(codes(surveyEstimate(multipliers, { ...options, replicateType: "brr" }))).toEqual(["unreliable"]);
+  expect(codes(surveyEstimate(multipliers, { ...options, replicateType: "brr" }))).toEqual([
+    "unreliable",
+    "small-sample",
+  ]);
 });
 
 test("a replicate without the domain is left out", () => {
@@ -178,7 +181,7 @@ test("a row without weight may lack its ids", () => {
     3,
     2,
     2,
-    ["dropped-rows"],
+    ["dropped-rows", "small-sample"],
   ]);
 });
 

@@ -12,8 +12,9 @@ import {
   tUpper,
   XstatError,
 } from "@x/core";
-import { labelsOf, type SurveyEstimateResult } from "./estimate.js";
+import { labelsOf } from "./doubts.js";
 import { Intervals, type Limits } from "./intervals.js";
+import type { SurveyEstimateResult } from "./shapes.js";
 
 /** A multiplier for each of a list of estimates, in order or by name. Those not named get 0. */
 export type Contrast = ArrayLike<number> | Readonly<Record<string, number>>;

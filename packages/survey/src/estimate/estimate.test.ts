@@ -154,3 +154,17 @@ test.each([
 ])("bad request %#", (options, message) => {
   expect(() => surveyEstimate(design, options)).toThrow(message);
 });
+
+test("an interval is doubted where the values are too skewed for their number, or do not vary", () => {
+  const warned = (y, options) => codes(surveyEstimate({ y }, { column: "y", ...options }));
+  const ones = (count, length) => Array.from({ length }, (_, i) => Number(i < count));
+  // A share of 0.1 has a squared skewness of 64/9, which asks for 206 rows.
+  for (const statistic of ["mean", "total"]) {
+    expect([ones(20, 200), ones(21, 210), ones(0, 210)].map((y) => warned(y, { statistic }))).toEqual([
+      ["small-sample"],
+      [],
+      ["boundary"],
+    ]);
+  }
+  expect(warned(ones(20, 200), { statistic: "total", factors: "y" })).toEqual(["small-sample"]);
+});

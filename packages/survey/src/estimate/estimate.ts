@@ -1,72 +1,21 @@
-import { checkConfidence, checkOptionNames, quoteList, type Result, sealResult, type Warning } from "@x/core";
-import type { Design, DesignSummary } from "../design/design.js";
+import { checkConfidence, checkOptionNames, sealResult, type Warning } from "@x/core";
+import type { Design } from "../design/design.js";
 import { type Coverage, coverageOf, usedRows } from "../design/domains.js";
 import { DESIGN_OPTIONS } from "../design/options.js";
 import { errorFields, readDesign, type SurveyData } from "../design/survey-design.js";
 import { MOST_COVARIANCES } from "../table/table.js";
 import { designSpread } from "../variance/replicated.js";
 import { type Domains, readStandard, type Standard, splitDomains } from "./domains.js";
+import { doubts } from "./doubts.js";
 import { type Estimation, estimateCounts, estimateProportions, estimateRatios, estimateTotals } from "./estimators.js";
-import { Intervals, isUnreliable, type Limits, NO_LIMITS, type ProportionInterval } from "./intervals.js";
+import { Intervals, isUnreliable, NO_LIMITS, type ProportionInterval } from "./intervals.js";
 import { estimateQuantiles } from "./quantiles.js";
-import {
-  ESTIMATE_OPTIONS,
-  type Request,
-  readRequest,
-  type SurveyEstimateOptions,
-  type SurveyStatistic,
-} from "./request.js";
-
-/** What is estimated for one term in one domain. A value that does not exist is `null`. */
-interface Figures extends Limits {
-  readonly estimate: number | null;
-  readonly standardError: number | null;
-  /** The variance over that of a simple random sample of the domain, drawn with replacement. */
-  readonly designEffect: number | null;
-  /** Given for proportions: whether this one misses the NCHS presentation rules. */
-  readonly unreliable?: boolean;
-}
-
-/** One estimate in one domain. */
-export interface DomainEstimate extends Figures {
-  /** The column's name, followed by `=` and the level if it is categorical. */
-  readonly term: string;
-  /** Given for a categorical column. */
-  readonly level?: string;
-  /** Given for quantiles. */
-  readonly probability?: number;
-  /** The domain's levels joined by colons, or `null` without `by`. */
-  readonly group: string | null;
-  /** The domain's level of each variable in `by`. */
-  readonly domain: Readonly<Record<string, string>>;
-  /** The domain's used rows, and its degrees of freedom. */
-  readonly n: number;
-  readonly df: number;
-}
-
-/** The result of `surveyEstimate`. */
-export interface SurveyEstimateResult extends Result {
-  readonly design: DesignSummary;
-  /** The degrees of freedom of all the used rows. */
-  readonly designDf: number;
-  /** What was estimated: `proportion` for the mean of a categorical column. */
-  readonly statistic: SurveyStatistic;
-  readonly column: string;
-  readonly denominator?: string;
-  readonly by: readonly string[];
-  /** The variable of the standard population, if there is one. */
-  readonly standardizedBy?: string;
-  /** Given for proportions. */
-  readonly interval?: ProportionInterval;
-  readonly confidence: number;
-  /** By domain, with the last variable of `by` running fastest, and within each by level or quantile. */
-  readonly estimates: readonly DomainEstimate[];
-  /** In the order of `estimates`. It is `null` for quantiles, and above 1000 estimates. */
-  readonly covariance: readonly (readonly (number | null)[])[] | null;
-}
+import { ESTIMATE_OPTIONS, type Request, readRequest, type SurveyEstimateOptions } from "./request.js";
+import type { DomainEstimate, Figures, SurveyEstimateResult } from "./shapes.js";
 
 interface Findings extends Pick<SurveyEstimateResult, "covariance"> {
   readonly figures: readonly Figures[];
+  readonly skewnesses?: Float64Array;
   readonly warnings: Warning[];
 }
 
@@ -96,7 +45,7 @@ export function surveyEstimate(data: SurveyData, options: SurveyEstimateOptions)
   const standard =
     standardVariable && readStandard(standardVariable, options.standardize?.[standardVariable.name] ?? [], used);
   const intervals = new Intervals(confidence);
-  const { figures, covariance, warnings } =
+  const { figures, covariance, skewnesses, warnings } =
     statistic === "quantile" && "values" in column
       ? findQuantiles(estimateQuantiles(design, coverage, domains, column.values, request.probabilities, intervals))
       : findSmooth(
@@ -134,7 +83,7 @@ export function surveyEstimate(data: SurveyData, options: SurveyEstimateOptions)
     confidence,
     estimates,
     covariance,
-    warnings: [...design.warnings, ...used.warnings, ...warnings, ...doubts(estimates, request)],
+    warnings: [...design.warnings, ...used.warnings, ...warnings, ...doubts(estimates, request, skewnesses)],
   });
 }
 
@@ -161,7 +110,7 @@ function estimationOf(
       : estimateProportions(domains, weights, column, standard);
   }
   if (statistic === "total") return estimateTotals(domains, weights, column.values);
-  return estimateRatios(domains, weights, [column.values], { denominator: denominator?.values, standard });
+  return estimateRatios(domains, weights, column.values, { denominator: denominator?.values, standard });
 }
 
 function findQuantiles({ quantiles, warnings }: ReturnType<typeof estimateQuantiles>): Findings {
@@ -173,7 +122,7 @@ function findSmooth(
   design: Design,
   coverage: Coverage,
   domains: Domains,
-  { estimates, estimator, simpleVariances }: Estimation,
+  { estimates, estimator, simpleVariances, skewnesses }: Estimation,
   intervals: Intervals,
   interval?: ProportionInterval,
 ): Findings {
@@ -201,70 +150,8 @@ function findSmooth(
   const message = `There are ${estimates.length} estimates, so their covariance matrix is left out. It is given for up to ${MOST_COVARIANCES}.`;
   return {
     figures,
+    skewnesses,
     covariance: spread.root ? errorFields(variances, spread.root).covariance : null,
     warnings: spread.root ? spread.warnings : [...spread.warnings, { code: "too-large", message }],
   };
-}
-
-/** How an estimate is named in messages and contrasts: its domain, its term, or both where both vary. */
-export function labelsOf(estimates: readonly DomainEstimate[]): string[] {
-  const termOf = ({ term, probability }: DomainEstimate): string =>
-    probability === undefined ? term : `${term}@${probability}`;
-  const hasOneTerm = estimates.every((each) => termOf(each) === termOf(estimates[0]));
-  return estimates.map((each) =>
-    each.group === null ? termOf(each) : hasOneTerm ? each.group : `${each.group}:${termOf(each)}`,
-  );
-}
-
-function doubts(estimates: readonly DomainEstimate[], { interval, standardVariable, statistic }: Request): Warning[] {
-  const labels = labelsOf(estimates);
-  const about = (
-    code: string,
-    applies: (estimate: DomainEstimate) => unknown,
-    message: (names: string) => string,
-  ): Warning[] => {
-    const names = labels.filter((_, i) => applies(estimates[i]));
-    return names.length > 0 ? [{ code, message: message(quoteList(names, 5)) }] : [];
-  };
-  const absence = [
-    standardVariable && "lacks a level of the standard population",
-    statistic === "ratio" && "has a denominator of 0",
-  ];
-  return [
-    ...about(
-      "undefined-result",
-      ({ estimate }) => estimate === null,
-      (names) => `There is no estimate for ${names}: the domain ${absence.filter(Boolean).join(" or ")}.`,
-    ),
-    ...about(
-      "undefined-result",
-      ({ estimate, df }) => estimate !== null && df === 0,
-      (names) =>
-        `There is no interval for ${names}: the domain has one PSU in each of its strata, and so no degrees of freedom. Do not trust its standard error.`,
-    ),
-    ...about(
-      "undefined-result",
-      ({ estimate, df, standardError }) => estimate !== null && df > 0 && standardError === null,
-      (names) =>
-        `There is no standard error for ${names}: ${statistic === "quantile" ? "a limit falls beyond the data" : "the design gives the domain no variance"}.`,
-    ),
-    ...about(
-      "boundary",
-      ({ estimate }) => interval && (estimate === 0 || estimate === 1),
-      (names) =>
-        `The proportion is 0 or 1 for ${names}, so its standard error is 0${interval === "wald" ? " and its Wald interval has no width. Set `interval` to korn-graubard" : " and its limits are Korn and Graubard's"}.`,
-    ),
-    ...about(
-      "boundary",
-      ({ standardError }) => statistic === "quantile" && standardError === 0,
-      (names) =>
-        `The interval has no width for ${names}: the quantile is the largest value or a heavily tied one, where Woodruff's method fails. Do not take it as exact.`,
-    ),
-    ...about(
-      "unreliable",
-      ({ unreliable }) => unreliable,
-      (names) =>
-        `By the NCHS presentation rules the proportion is unreliable for ${names}: an effective n under 30, too wide an interval, or under 8 degrees of freedom.`,
-    ),
-  ];
 }

@@ -13,6 +13,8 @@ export interface Estimation {
   readonly estimator: Estimator;
   /** The variances under simple random sampling with replacement, where a design effect is defined. */
   readonly simpleVariances?: Float64Array;
+  /** The skewness of the rows' scores, for an estimate with Wald limits. It is NaN where they do not vary. */
+  readonly skewnesses?: Float64Array;
 }
 
 const MOST_GROUPS = 5_000_000;
@@ -70,53 +72,57 @@ function centre(
   };
 }
 
-/** s²/n, where s² is n/(n − 1) times the weighted mean square of the residuals. */
-function simpleVariancesOf(
+/** For each domain: s²/n, with s² = n/(n − 1) × Σwe²/Σw, and the skewness of the scores, which are w e × factor. */
+function describeResiduals(
   { codes, count, sizes }: Domains,
+  groups: Int32Array,
   weights: Float64Array,
   residuals: Float64Array,
-  totals: Float64Array,
-): Float64Array {
-  const squares = new Float64Array(count);
-  for (let row = 0; row < codes.length; row++)
-    if (codes[row] >= 0) squares[codes[row]] += weights[row] * residuals[row] * residuals[row];
-  return squares.map((square, d) => square / totals[d] / (sizes[d] - 1));
+  factors: Float64Array,
+): Required<Pick<Estimation, "simpleVariances" | "skewnesses">> {
+  const [spreads, squares, cubes] = [0, 0, 0].map(() => new Float64Array(count));
+  for (let row = 0; row < codes.length; row++) {
+    const d = codes[row];
+    if (d < 0) continue;
+    const score = weights[row] * factors[groups[row]] * residuals[row];
+    spreads[d] += score * residuals[row];
+    squares[d] += score * score;
+    cubes[d] += score * score * score;
+  }
+  return {
+    simpleVariances: spreads.map((spread, d) => spread / (sizes[d] - 1)),
+    skewnesses: cubes.map((cube, d) => (Math.sqrt(sizes[d]) * cube) / squares[d] ** 1.5),
+  };
 }
 
-/** The means of one or more columns in each domain, or their ratios to `denominator`. */
+/** The mean of a column in each domain, or its ratio to `denominator`. */
 export function estimateRatios(
   domains: Domains,
   weights: Float64Array,
-  columns: readonly Float64Array[],
+  y: Float64Array,
   { denominator, standard }: { denominator?: Float64Array; standard?: Standard } = {},
 ): Estimation {
   const shares = standard?.shares ?? Float64Array.of(1);
   const { groups, groupCount } = groupsOf(domains, [standard?.variable]);
-  const centred = columns.map((y) => centre({ groups, groupCount }, weights, y, denominator));
-  const [width, residuals] = [columns.length, centred.map((column) => column.residuals)];
-  const estimates = new Float64Array(domains.count * width).map((_, i) =>
-    standardised(shares, Math.floor(i / width), (g) => centred[i % width].ratios[g]),
-  );
-  const factors = centred[0].divisors.map((divisor, g) => (divisor === 0 ? 0 : shares[g % shares.length] / divisor));
+  const { ratios, divisors, residuals } = centre({ groups, groupCount }, weights, y, denominator);
+  const estimates = new Float64Array(domains.count).map((_, d) => standardised(shares, d, (g) => ratios[g]));
+  const factors = divisors.map((divisor, g) => (divisor === 0 ? 0 : shares[g % shares.length] / divisor));
+  const { codes } = domains;
   const add: Scores["add"] = (row, into) => {
-    const g = groups[row];
-    if (g < 0) return;
-    const first = domains.codes[row] * width;
-    for (let j = 0; j < width; j++) into.add(first + j, weights[row] * factors[g] * residuals[j][row]);
+    if (groups[row] >= 0) into.add(codes[row], weights[row] * factors[groups[row]] * residuals[row]);
   };
-  const divisorsAt = denominator ? (width + 1) * groupCount : 0;
+  const divisorsAt = denominator ? 2 * groupCount : 0;
   const evaluate: Estimator["evaluate"] = (totals, into) => {
-    for (let i = 0; i < into.length; i++) {
-      const start = ((i % width) + 1) * groupCount;
-      into[i] = standardised(shares, Math.floor(i / width), (g) => totals[start + g] / totals[divisorsAt + g]);
-    }
+    for (let d = 0; d < into.length; d++)
+      into[d] = standardised(shares, d, (g) => totals[groupCount + g] / totals[divisorsAt + g]);
   };
-  const tally = { groups, groupCount, values: denominator ? [...residuals, denominator] : residuals };
-  const isMean = width === 1 && !denominator && !standard;
+  const tally = { groups, groupCount, values: denominator ? [residuals, denominator] : [residuals] };
+  const { simpleVariances, skewnesses } = describeResiduals(domains, groups, weights, residuals, factors);
   return {
     estimates,
     estimator: { scores: { count: estimates.length, add }, tally, evaluate },
-    simpleVariances: isMean ? simpleVariancesOf(domains, weights, residuals[0], centred[0].divisors) : undefined,
+    simpleVariances: denominator || standard ? undefined : simpleVariances,
+    skewnesses,
   };
 }
 
@@ -124,12 +130,11 @@ export function estimateRatios(
 export function estimateTotals(domains: Domains, weights: Float64Array, y: Float64Array): Estimation {
   const tally = { ...groupsOf(domains, []), values: [y] };
   const { residuals, divisors } = centre(tally, weights, y);
+  // A total's simple variance is (Σw)² times a mean's, so its factor is Σw where a mean's is 1/Σw.
   return {
     estimates: totalsOf(tally, weights).slice(domains.count),
     estimator: totalsEstimator(tally, weights),
-    simpleVariances: simpleVariancesOf(domains, weights, residuals, divisors).map(
-      (variance, d) => variance * divisors[d] ** 2,
-    ),
+    ...describeResiduals(domains, domains.codes, weights, residuals, divisors),
   };
 }
 
@@ -150,7 +155,12 @@ export function estimateCounts(domains: Domains, weights: Float64Array, variable
     const d = Math.floor(i / width);
     return (total * (sizes[d] - total)) / (domains.sizes[d] - 1);
   });
-  return { estimates, estimator: totalsEstimator(tally, weights), simpleVariances };
+  // Only a rare level is skewed: a common one's count varies with the size of its domain.
+  const skewnesses = estimates.map((total, i) => {
+    const p = total / sizes[Math.floor(i / width)];
+    return p < 0.5 ? (1 - 2 * p) / Math.sqrt(p * (1 - p)) : 0;
+  });
+  return { estimates, estimator: totalsEstimator(tally, weights), simpleVariances, skewnesses };
 }
 
 /** The share of each level in each domain. */

@@ -58,7 +58,7 @@ export function estimateQuantiles(
     const points = new Float64Array(domains.count).map((_, d) => quantileAt(d, probability));
     for (let row = 0; row < y.length; row++)
       if (domains.codes[row] >= 0) below[row] = y[row] <= points[domains.codes[row]] ? 1 : 0;
-    const { estimates: shares, estimator } = estimateRatios(domains, design.weights, [below]);
+    const { estimates: shares, estimator } = estimateRatios(domains, design.weights, below);
     const spread = designSpread(design, coverage, estimator, true);
     for (const warning of spread.warnings) warnings.set(warning.code, warning);
     points.forEach((estimate, d) => {

@@ -69,7 +69,7 @@ export function analyseCells(
     ...coefficients,
     shares: toArray(shares),
     proportions: toArray(rates),
-    proportionErrors: toArray(variancesOf(root, count).map(Math.sqrt)),
+    proportionStandardErrors: toArray(variancesOf(root, count).map(Math.sqrt)),
     probabilities: toArray(fit.probabilities),
     standardErrors: toArray(variancesOf(smoothedRoot, count).map(Math.sqrt)),
     tests: test?.tests ?? null,

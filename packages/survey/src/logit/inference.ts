@@ -3,20 +3,18 @@ import {
   checkConfidence,
   checkNumbers,
   checkOptionNames,
-  chiSquaredTest,
   type Dataset,
   dot,
   quote,
   type Result,
   sealResult,
-  type Test,
   XstatError,
 } from "@x/core";
 import { modelFrameLike, parseFormula, regressionDesign } from "@x/tables";
 import { type Contrast, readContrast } from "../estimate/contrast.js";
 import { Intervals, type Limits } from "../estimate/intervals.js";
 import { contrastRoot, waldStatistic } from "../rao-scott/design-effects.js";
-import { type FTest, fTest } from "../rao-scott/tests.js";
+import { isLiberal, type WaldTests, waldTests } from "../rao-scott/tests.js";
 import { variancesOf } from "../variance/root.js";
 import { expit } from "./fit.js";
 import type { SurveyLogitResult } from "./shapes.js";
@@ -34,8 +32,8 @@ export interface SurveyLogitWaldResult extends Result {
   /** One for each combination. */
   readonly estimates: readonly number[];
   readonly standardErrors: readonly number[];
-  /** `waldF` has the degrees of freedom of the fit's intervals, and is `null` if the fit has none. */
-  readonly tests: { readonly wald: Test; readonly waldF: FTest | null };
+  /** `waldF` has the degrees of freedom of the fit's intervals. The F tests are `null` if the fit has none. */
+  readonly tests: WaldTests;
 }
 
 /** The fitted probability for one row, with limits that are found on the logit scale. */
@@ -43,7 +41,7 @@ export interface LogitPrediction extends Limits {
   readonly probability: number;
   readonly standardError: number;
   readonly logit: number;
-  readonly logitError: number;
+  readonly logitStandardError: number;
 }
 
 /** The result of `predictSurveyLogit`. */
@@ -104,13 +102,15 @@ export function surveyLogitWaldTest(fit: SurveyLogitResult, options: SurveyLogit
       "The covariance of these contrasts is singular: one follows from the others, or they outnumber the design's degrees of freedom. Give fewer in `contrasts`.";
     throw new XstatError("degenerate-data", reason);
   }
+  const { designDf } = fit;
+  const message = `With ${designDf} design degrees of freedom, the unadjusted tests can reject too often. Report the adjusted Wald F.`;
   return sealResult({
     method: "Wald test of a linear hypothesis",
     n: fit.n,
     estimates,
     standardErrors: [...errors],
-    tests: { wald: chiSquaredTest(wald, count), waldF: fTest(wald / count, count, df) },
-    warnings: [],
+    tests: waldTests(wald, count, designDf, df),
+    warnings: designDf !== null && isLiberal(count, designDf) ? [{ code: "small-sample", message }] : [],
   });
 }
 
@@ -141,16 +141,16 @@ export function predictSurveyLogit(
     const logit = along(row, estimates, 0);
     let variance = 0;
     for (let start = 0; start < root.length; start += estimates.length) variance += along(row, root, start) ** 2;
-    const logitError = Math.sqrt(variance);
-    const margin = intervals.multiplier(df ?? Infinity) * logitError;
-    const standardError = expit(logit) * expit(-logit) * logitError;
+    const logitStandardError = Math.sqrt(variance);
+    const margin = intervals.multiplier(df ?? Infinity) * logitStandardError;
+    const standardError = expit(logit) * expit(-logit) * logitStandardError;
     return {
       probability: expit(logit),
       standardError,
       lower: expit(logit - margin),
       upper: expit(logit + margin),
       logit,
-      logitError,
+      logitStandardError,
     };
   });
   const message =

@@ -139,7 +139,7 @@ test("the residual df", () => {
   expect(fitSurveyLogit(data, { ...few, model: "a" }).residualDf).toBe(1);
   expect(fitSurveyLogit(data, { ...few, model: "a", residualDf: "design" }).residualDf).toBe(3);
   const fit = fitSurveyLogit(data, { ...few, model: "a + b" });
-  expect([fit.residualDf, codes(fit)]).toEqual([3, ["design-df-used"]]);
+  expect([fit.residualDf, codes(fit)]).toEqual([3, ["design-df-used", "small-sample"]]);
 });
 
 const byCell = { ...base, vars: ["a", "b"] };
@@ -213,7 +213,7 @@ test("a saturated model returns the rates, and a rate of 0 leaves no Wald test",
   expect([fit.tests.wald, fit.influence.fitted[1], codes(fit)]).toEqual([
     null,
     null,
-    ["undefined-result", "unreliable"],
+    ["undefined-result", "small-sample", "unreliable"],
   ]);
 });
 

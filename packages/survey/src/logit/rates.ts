@@ -37,7 +37,7 @@ export function ratesFromRecords(
   requireDf(coverage);
   const y = new Float64Array(design.weights.length);
   for (let i = 0; i < outcomes.length; i++) y[frame.rows[i]] = outcomes[i];
-  const { estimates, estimator } = estimateRatios(domains, design.weights, [y]);
+  const { estimates, estimator } = estimateRatios(domains, design.weights, y);
   const spread = designSpread(design, coverage, estimator);
   requireVariances(spread.variances);
   return {

@@ -117,7 +117,7 @@ export interface CellLogitResult extends LogitFields {
   readonly observed?: readonly number[];
   /** The rates as observed, and as the model smooths them, each with its standard errors. */
   readonly proportions: readonly number[];
-  readonly proportionErrors: readonly number[];
+  readonly proportionStandardErrors: readonly number[];
   readonly probabilities: readonly number[];
   readonly standardErrors: readonly number[];
   /** The tests of fit, and their design effects. A saturated model has none. */

@@ -15,7 +15,7 @@ import { type Design, fillReplicateWeights } from "../design/design.js";
 import { type Coverage, coverageOf, requireDf } from "../design/domains.js";
 import type { Replicates } from "../design/replicates.js";
 import { waldStatistic } from "../rao-scott/design-effects.js";
-import { fTest, raoScottTests } from "../rao-scott/tests.js";
+import { fTest, isLiberal, raoScottTests } from "../rao-scott/tests.js";
 import { linearisedSpread, type Scores } from "../variance/linearised.js";
 import { replicateSpread, requireVariances } from "../variance/replicated.js";
 import { allocate } from "../variance/root.js";
@@ -72,8 +72,6 @@ export function analyseUnits(
     return { model: fits[k].formula, against: larger.formula, ...raoScottTests(evidence) };
   });
   const termTests = testTerms(fits[0], dfs[0].df);
-  const untested = termTests.filter(({ statistic }) => statistic === null).map(({ term }) => term);
-  const message = `There is no Wald test for ${quoteList(untested)}: the coefficients are aliased, or more than the design's PSUs can test at once.`;
   return {
     method: "Survey logistic regression",
     level: "units",
@@ -93,7 +91,7 @@ export function analyseUnits(
     warnings: fitWarnings(fits, [
       ...warnings,
       ...[...fits, ...dfs, ...comparisons].flatMap((part) => part.warnings),
-      ...(untested.length > 0 ? [{ code: "undefined-result", message }] : []),
+      ...termWarnings(termTests, coverage.df),
     ]),
   };
 }
@@ -177,4 +175,17 @@ function testTerms(fit: SurveyFit, denominatorDf: number): LogitTermTest[] {
       const test = wald === null ? null : fTest(wald / df, df, denominatorDf);
       return { term, statistic: test?.statistic ?? null, df, denominatorDf, pValue: test?.pValue ?? null };
     });
+}
+
+function termWarnings(tests: readonly LogitTermTest[], designDf: number): Warning[] {
+  const untested = tests.filter(({ statistic }) => statistic === null).map(({ term }) => term);
+  const liberal = tests
+    .filter(({ statistic, df, denominatorDf }) => statistic !== null && isLiberal(df, designDf, denominatorDf))
+    .map(({ term }) => term);
+  const missing = `There is no Wald test for ${quoteList(untested)}: the coefficients are aliased, or more than the design's PSUs can test at once.`;
+  const rough = `With ${designDf} design degrees of freedom, the Wald test of ${quoteList(liberal)} rejects too often. For a Rao–Scott test, move the term from \`model\` to \`against\`.`;
+  return [
+    ...(untested.length > 0 ? [{ code: "undefined-result", message: missing }] : []),
+    ...(liberal.length > 0 ? [{ code: "small-sample", message: rough }] : []),
+  ];
 }

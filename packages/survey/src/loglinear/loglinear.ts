@@ -5,6 +5,7 @@ import {
   checkOptionNames,
   type Dataset,
   distinctWarnings,
+  quote,
   requireLevelOrder,
   sealResult,
   toArray,
@@ -97,7 +98,7 @@ export function fitSurveyLoglinear(data: SurveyTableData, options: SurveyLogline
 
   const ofFit = testHypothesis(table, wanted, fit);
   const nested = fits.slice(1).map((larger, i) => compare(table, wanted, fits[i], larger));
-  const expected = fit.fitted.filter((count) => count > 0).map((count) => count / n);
+  const expected = fit.fitted.map((count) => count / n);
   const saturated = "The model is saturated, so it has no test of fit and no residuals.";
   return sealResult({
     method: "Loglinear model for a complex sample",
@@ -151,7 +152,8 @@ function compare(
     comparison: { model, against, ...testFields(tested, wanted), tests },
     warnings: (tested?.warnings ?? [none]).map(({ code, message }) => ({
       code,
-      message: `Against ${JSON.stringify(against)}: ${message}`,
+      // That one is about the design, and is said once.
+      message: code === "small-sample" ? message : `Against ${quote(against)}: ${message}`,
     })),
   };
 }

@@ -1,4 +1,5 @@
 import { chiSquaredTest, sum, type Test, type Warning } from "@x/core";
+import { type FTest, fTest } from "../rao-scott/tests.js";
 import type { CorrectedHypothesis, Correction, PublishedResult } from "./shapes.js";
 
 /** X² and G² as if from a simple random sample, with their degrees of freedom. */
@@ -32,7 +33,10 @@ export interface Hypothesis extends Statistics {
 
 /** What the loglinear and the logit form both find, before any correction. */
 export interface Analysis {
-  readonly fields: Omit<PublishedResult, keyof CorrectedHypothesis | "n" | "confidence" | "comparisons" | "model">;
+  readonly fields: Omit<
+    PublishedResult,
+    keyof CorrectedHypothesis | "n" | "designDf" | "confidence" | "comparisons" | "model"
+  >;
   /** The sum of the design effects of all cells, which bounds that of any test. */
   readonly cellTrace: number;
   readonly ofFit: Hypothesis;
@@ -52,6 +56,7 @@ export function correct(
   { pearson, likelihoodRatio, df, margins }: Hypothesis,
   cellTrace: number,
   eigenvalues: readonly number[],
+  designDf: number | null,
 ): CorrectedHypothesis {
   const mean = (trace: number = 0): number | null => (df > 0 && trace > 1e-12 * cellTrace ? trace / df : null);
   const corrections = {
@@ -67,6 +72,8 @@ export function correct(
   const meanDesignEffect = correction && corrections[correction];
   const firstOrder = (statistic: number): Test | null =>
     meanDesignEffect ? chiSquaredTest(statistic / meanDesignEffect, df) : null;
+  const firstOrderF = (statistic: number): FTest | null =>
+    meanDesignEffect && designDf ? fTest(statistic / meanDesignEffect / df, df, df * designDf) : null;
   return {
     corrections,
     correction,
@@ -78,6 +85,10 @@ export function correct(
       pearsonFirstOrder: firstOrder(pearson),
       likelihoodRatio: chiSquaredTest(likelihoodRatio, df),
       likelihoodRatioFirstOrder: firstOrder(likelihoodRatio),
+      ...(designDf !== null && {
+        pearsonFirstOrderF: firstOrderF(pearson),
+        likelihoodRatioFirstOrderF: firstOrderF(likelihoodRatio),
+      }),
     },
   };
 }

@@ -56,11 +56,7 @@ export function analyseTable(data: Dataset, n: number, confidence: number, optio
         ...table.warnings,
         ...warnings,
         ...chainWarnings(fits),
-        ...sparseEffective(
-          probabilities.filter((p) => p > 0),
-          n,
-          meanCellDesignEffect,
-        ),
+        ...sparseEffective(probabilities, n, meanCellDesignEffect),
         ...(information ? [] : [{ ...NO_COEFFICIENTS }]),
       ],
     },

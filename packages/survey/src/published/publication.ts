@@ -28,6 +28,8 @@ export interface PublicationRow {
 
 /** The result of `publishSurveyTable`. */
 export interface Publication extends Result {
+  /** `null` if the table was given without them. */
+  readonly designDf: number | null;
   readonly variables: readonly Variable[];
   /** The cells, and then each margin. */
   readonly rows: readonly PublicationRow[];
@@ -52,7 +54,7 @@ export function publishSurveyTable(data: SurveyTableData, options: PublicationOp
   checkOptionNames(options, [...TABLE_OPTIONS, "margins"]);
   const table = readTable(data, options);
   requireLevels(table);
-  const { variables, proportions, root, n, warnings } = table;
+  const { variables, proportions, root, n, designDf, warnings } = table;
   for (const { name, levels } of variables) {
     const clash = ESTIMATES.includes(name) ? name : levels.find((level) => TOTAL.test(level));
     if (clash)
@@ -79,6 +81,7 @@ export function publishSurveyTable(data: SurveyTableData, options: PublicationOp
   return sealResult({
     method: "Table for publication, with design effects",
     n,
+    designDf,
     variables,
     rows,
     eigenvalues: toArray(eigenvalues),

@@ -193,3 +193,15 @@ describe("logit models", () => {
     expect(() => publishedTableTest({ ...rates, rate: [0, 0, 0.5, 1, 1] }, options)).toThrow(/separation/);
   });
 });
+
+test("with the design's df, the corrected statistic is also referred to F", () => {
+  const sample = { a: [1, 1, 1, 1, 2, 2, 2, 2], b: [1, 1, 1, 2, 1, 2, 2, 2] };
+  const { rows: printed, n: sampleSize, designDf } = publishSurveyTable(sample, { vars: ["a", "b"] });
+  const options = { vars: ["a", "b"], count: "proportion", designEffect: "designEffect", sampleSize, model: "a + b" };
+  const result = publishedTableTest(printed, { ...options, designDf });
+  // X² = 2 and the design effect is 8/7; R's pf(1.75, 1, 7, lower.tail = FALSE).
+  const { statistic, df, denominatorDf, pValue } = result.tests.pearsonFirstOrderF;
+  expect([statistic, df, denominatorDf, pValue]).toBeNear([1.75, 1, 7, 0.22745281806], 1e-8);
+  expect(result.warnings.map(({ code }) => code)).toContain("small-sample");
+  expect(publishedTableTest(printed, options).tests).not.toHaveProperty("pearsonFirstOrderF");
+});

@@ -11,7 +11,7 @@ import {
 } from "@x/core";
 import { refuseOptions } from "../design/options.js";
 import { MODEL_OPTIONS } from "../loglinear/models.js";
-import { glimF } from "../rao-scott/tests.js";
+import { glimF, isFirstOrderLiberal } from "../rao-scott/tests.js";
 import { correct } from "./corrections.js";
 import { analyseRates } from "./logit.js";
 import { analyseTable } from "./loglinear.js";
@@ -19,7 +19,7 @@ import type { PublishedComparison, PublishedOptions, PublishedResult } from "./s
 
 const OPTIONS = [
   ...(["vars", "count", "levels", "response", "weights", "factors"] as const),
-  ...(["sampleSize", "designEffect", "standardError", "eigenvalues", "confidence"] as const),
+  ...(["sampleSize", "designDf", "designEffect", "standardError", "eigenvalues", "confidence"] as const),
   ...MODEL_OPTIONS,
 ];
 
@@ -49,6 +49,7 @@ export function publishedTableTest(data: Dataset, options: PublishedOptions): Pu
   }
   if (options.model === undefined) throw new XstatError("invalid-option", 'Give the `model` to test, such as "a + b".');
   const n = checkNumber("sampleSize", options.sampleSize, { atLeast: 2 });
+  const designDf = options.designDf === undefined ? null : checkNumber("designDf", options.designDf, { atLeast: 1 });
   const confidence = checkConfidence(options.confidence);
   const eigenvalues = checkNumbers("eigenvalues", options.eigenvalues ?? [], { atLeast: 0 });
   const isLogit = options.response !== undefined;
@@ -72,7 +73,7 @@ export function publishedTableTest(data: Dataset, options: PublishedOptions): Pu
   }
 
   const comparisons = nested.map((hypothesis, i): PublishedComparison => {
-    const { tests, ...corrected } = correct(hypothesis, cellTrace, eigenvalues);
+    const { tests, ...corrected } = correct(hypothesis, cellTrace, eigenvalues, designDf);
     const { likelihoodRatio, df, margins } = hypothesis;
     const larger = models[i + 1];
     return {
@@ -84,12 +85,15 @@ export function publishedTableTest(data: Dataset, options: PublishedOptions): Pu
     };
   });
   const untestable = "The terms that a larger model adds touch only cells fitted as 0, so that comparison has no test.";
+  const isRough = designDf !== null && [ofFit, ...nested].some(({ df }) => df > 0 && isFirstOrderLiberal(df, designDf));
+  const rough = `With ${designDf} design degrees of freedom the design effects are rough, so under a direct correction the chi-square tests reject too often. Report the F forms.`;
   const { method, warnings, ...estimates } = fields;
   return sealResult({
     method,
     n,
+    designDf,
     model: models[0].label,
-    ...correct(ofFit, cellTrace, eigenvalues),
+    ...correct(ofFit, cellTrace, eigenvalues, designDf),
     confidence,
     ...estimates,
     comparisons,
@@ -97,6 +101,7 @@ export function publishedTableTest(data: Dataset, options: PublishedOptions): Pu
       ...warnings,
       ...[ofFit, ...nested].flatMap(({ margins }) => margins.warnings),
       ...(nested.some(({ df }) => df === 0) ? [{ code: "undefined-result", message: untestable }] : []),
+      ...(isRough ? [{ code: "small-sample", message: rough }] : []),
     ]),
   });
 }

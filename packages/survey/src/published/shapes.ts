@@ -11,6 +11,8 @@ import type { PrecisionOptions } from "./precision.js";
 export interface PublishedOptions extends TabulateOptions, LoglinearModelsOptions, PrecisionOptions {
   /** The unweighted number of units. */
   readonly sampleSize?: number;
+  /** The design's degrees of freedom. With them come F tests, which allow for the error in the design effects. */
+  readonly designDf?: number;
   /** The column of each cell's rate, from 0 to 1. */
   readonly response?: string;
   /** The column of each cell's population size. */
@@ -27,9 +29,15 @@ export interface PublishedOptions extends TabulateOptions, LoglinearModelsOption
 export type Correction = "direct" | "closedForm" | "eigenvalue" | "cell";
 
 /** The usual tests, which ignore the design, and the same divided by the correction. */
-export type PublishedTests = Readonly<
-  Record<"pearson" | "likelihoodRatio", Test> & Record<"pearsonFirstOrder" | "likelihoodRatioFirstOrder", Test | null>
->;
+export interface PublishedTests {
+  readonly pearson: Test;
+  readonly likelihoodRatio: Test;
+  readonly pearsonFirstOrder: Test | null;
+  readonly likelihoodRatioFirstOrder: Test | null;
+  /** Given with `designDf`, ν: the corrected statistic over its k df, referred to F(k, kν). */
+  readonly pearsonFirstOrderF?: FTest | null;
+  readonly likelihoodRatioFirstOrderF?: FTest | null;
+}
 
 /** The corrected tests of one hypothesis. */
 export interface CorrectedHypothesis<Tests = PublishedTests> {
@@ -56,6 +64,8 @@ export interface PublishedComparison extends CorrectedHypothesis<PublishedTests 
 /** The result of `publishedTableTest`. Its own `tests` are of goodness of fit. */
 export interface PublishedResult extends Result, CorrectedHypothesis {
   readonly model: string;
+  /** `null` unless it was given. */
+  readonly designDf: number | null;
   /** Of a loglinear model. */
   readonly variables?: readonly Variable[];
   /** Of a logit model: the column of rates, and the row of the data, from 1, that each cell comes from. */

@@ -12,11 +12,20 @@ export function discrepancies(
   return { pearson: statistic(1), likelihoodRatio: statistic(0) };
 }
 
-/** The `sparse` warning, if an expected count is under 5 once n is divided by the mean design effect. */
-export function sparseEffective(expected: Float64Array, n: number, meanDesignEffect: number): Warning[] {
-  const small = expected.map((share) => (n * share) / meanDesignEffect).filter((count) => count < 5 - 1e-9);
-  if (small.length === 0) return [];
+/**
+ * The `sparse` warning, if more than the `allowed` share of the expected counts are under 5 once n is divided by the
+ * mean design effect. Cells that are expected to be empty do not count.
+ */
+export function sparseEffective(
+  shares: Float64Array,
+  n: number,
+  meanDesignEffect: number,
+  allowed: number = 0,
+): Warning[] {
+  const expected = shares.filter((share) => share > 0).map((share) => (n * share) / meanDesignEffect);
+  const small = expected.filter((count) => count < 5 - 1e-9);
+  if (small.length <= allowed * expected.length) return [];
   const least = Number(small.reduce((a, b) => Math.min(a, b)).toPrecision(3));
-  const message = `${small.length} of ${expected.length} expected counts ${small.length === 1 ? "is" : "are"} under 5 after the design effect (the least is ${least}), so the p-values may be off. Merge rare levels if you can.`;
+  const message = `${small.length} of ${expected.length} expected counts ${small.length === 1 ? "is" : "are"} under 5 after the design effect (the least is ${least}), so p-values and intervals may be off. Merge rare levels if you can.`;
   return [{ code: "sparse", message }];
 }

@@ -2,7 +2,9 @@
 // Roberts, Rao and Kumar (1987).
 import {
   chiSquaredTest,
+  chiSquaredUpperQuantile,
   fUpper,
+  fUpperQuantile,
   sum,
   type Test,
   toExtended,
@@ -56,6 +58,8 @@ export interface Evidence {
 
 /** Design effects this small are rounding error. */
 const NO_VARIANCE = 1e-18;
+/** A test at the 5% level gets a warning if in theory it rejects a true hypothesis more often than this. */
+const LARGEST_SIZE = 0.065;
 
 /** Every corrected test, with a warning for those that do not exist. */
 export function raoScottTests(evidence: Evidence & { pearson: number }): RaoScott & { warnings: Warning[] };
@@ -77,12 +81,7 @@ export function raoScottTests(
   const tests = {
     ...(pearson !== undefined && correct("pearson", pearson, eigenvalues, evidence)),
     ...correct("likelihoodRatio", likelihoodRatio, eigenvalues, evidence),
-    wald: wald === null ? null : chiSquaredTest(wald, k),
-    waldF: wald === null ? null : fTest(wald / k, k, residualDf ?? designDf),
-    adjustedWald:
-      wald === null || designDf === null
-        ? null
-        : fTest((wald * (designDf - k + 1)) / (k * designDf), k, designDf - k + 1),
+    ...waldTests(wald, k, designDf, residualDf),
   };
   const gaps = [
     wald === null && "The Wald tests do not exist, since their covariance matrix is singular or a cell is empty.",
@@ -96,8 +95,39 @@ export function raoScottTests(
   if (designDf !== null && designDf < k) {
     const message = `The test has ${k} degrees of freedom and the design only ${designDf}, so the design effects are poorly estimated. Merge levels if you can.`;
     warnings.push({ code: "few-clusters", message });
+  } else if (designDf !== null && (wald === null ? isFirstOrderLiberal : isLiberal)(k, designDf)) {
+    const message = `With ${designDf} design degrees of freedom, the chi-square tests and the unadjusted Wald F can reject too often. Report the Rao–Scott F, which tends to the safe side.`;
+    warnings.push({ code: "small-sample", message });
   }
   return { tests, eigenvalues, meanDesignEffect: sum(eigenvalues) / k, warnings };
+}
+
+/** The three tests of a Wald statistic on k degrees of freedom. */
+export function waldTests(
+  wald: number | null,
+  k: number,
+  designDf: number | null,
+  residualDf: number | null = designDf,
+): WaldTests {
+  if (wald === null) return { wald: null, waldF: null, adjustedWald: null };
+  const adjustedWald =
+    designDf === null ? null : fTest((wald * (designDf - k + 1)) / (k * designDf), k, designDf - k + 1);
+  return { wald: chiSquaredTest(wald, k), waldF: fTest(wald / k, k, residualDf), adjustedWald };
+}
+
+/**
+ * Whether a 5% Wald test on k degrees of freedom rejects a true hypothesis too often, when it is referred to F with this
+ * denominator, or without one to chi-square. With a covariance on ν degrees of freedom its true law is Hotelling's.
+ */
+export function isLiberal(k: number, designDf: number, denominatorDf?: number): boolean {
+  const rest = designDf - k + 1;
+  const critical = denominatorDf ? fUpperQuantile(0.05, k, denominatorDf) : chiSquaredUpperQuantile(0.05, k) / k;
+  return rest <= 0 || fUpper((critical * rest) / designDf, k, rest) > LARGEST_SIZE;
+}
+
+/** The same of a first-order test. It estimates one number for all k, and drifts no more than a Wald test of two. */
+export function isFirstOrderLiberal(k: number, designDf: number): boolean {
+  return isLiberal(Math.min(k, 2), designDf);
 }
 
 function correct<Name extends string>(

@@ -195,11 +195,11 @@ function comparisonBlocks({ comparisons = [], lambda, significance }: ClusteredR
   ];
 }
 
-function powerBlock({ power, comparisons, significance }: ClusteredResult): Block {
+function powerBlock({ power, powerSize = 0, comparisons, significance }: ClusteredResult): Block {
   if (typeof power?.local.probability !== "number") return undefined;
-  const { probability, noncentrality, size } = power.local;
+  const { probability, noncentrality } = power.local;
   const [test, truth] = comparisons ? ["first comparison", "larger model's fit"] : ["test of fit", "observed table"];
-  return `With ${plural(size, "cluster")} of these sizes, the ${test} at ${formatPercent(significance)} would have power ${formatNumber(probability, 3)} if the ${truth} were true (noncentrality ${formatNumber(noncentrality)}).`;
+  return `With ${plural(powerSize, "cluster")} of these sizes, the ${test} at ${formatPercent(significance)} would have power ${formatNumber(probability, 3)} if the ${truth} were true (noncentrality ${formatNumber(noncentrality)}).`;
 }
 
 function likelihoodTable({ likelihood }: ClusteredResult): Block {

@@ -11,24 +11,19 @@ import { formulaColumns, parseFormula } from "@x/tables";
 import { defineCommand } from "../../command/command.js";
 import { columnFlag, columnsFlag, FLAGS, numberFlag, wordFlag } from "../../command/flags.js";
 import { numbers } from "../../command/values.js";
-import type { Panel } from "../../figure/panel.js";
 import { evidence, formatNumber, statePValue } from "../../report/format.js";
-import type { Block, FigureKit } from "../../report/report.js";
+import type { Block } from "../../report/report.js";
 import { estimatesTable, testsTable } from "../../report/tables.js";
 import { coefficientsTable, MODEL_FLAGS } from "./parts/models.js";
-
-const CORRECTIONS: Readonly<Record<Correction, string>> = {
-  direct: "direct correction",
-  closedForm: "closed-form bound",
-  eigenvalue: "eigenvalue bound",
-  cell: "cell bound",
-};
+import { CORRECTIONS, sensitivityPanel } from "./parts/sensitivity.js";
 
 const TEST_NAMES = {
   pearson: "Pearson X², ignoring the design",
   pearsonFirstOrder: "Pearson X², corrected",
   likelihoodRatio: "G², ignoring the design",
   likelihoodRatioFirstOrder: "G², corrected",
+  pearsonFirstOrderF: "Pearson X², corrected, as F",
+  likelihoodRatioFirstOrderF: "G², corrected, as F",
   glimF: "GLIM F",
 };
 
@@ -46,6 +41,7 @@ export default defineCommand<PublishedOptions, PublishedResult>({
     'example:nhanes-published.csv --vars race,age,sex --count percent --design-effect deff --sample-size 8591 --model "race*age + sex"',
   flags: {
     sampleSize: numberFlag("the unweighted number of units"),
+    designDf: numberFlag("the design's degrees of freedom (PSUs less strata), for F tests"),
     designEffect: columnFlag("the column of design effects, against p(1 − p)/n", "numbers"),
     standardError: columnFlag(
       "or the column of standard errors of the proportions, on the scale of the counts or rates",
@@ -96,12 +92,12 @@ export default defineCommand<PublishedOptions, PublishedResult>({
   },
 });
 
-function verdict(
-  { tests: { pearsonFirstOrder: test }, correction, meanDesignEffect }: CorrectedHypothesis,
-  claim: string,
-): string {
+function verdict({ tests, correction, meanDesignEffect }: CorrectedHypothesis, claim: string): string {
+  const asF = tests.pearsonFirstOrderF;
+  const test = asF ?? tests.pearsonFirstOrder;
   if (!correction || !test || test.pValue === null) return `There is no test ${claim}.`;
-  const sentence = `There is ${evidence(test.pValue)} ${claim} (X² = ${formatNumber(test.statistic)} on ${test.df} df after the ${CORRECTIONS[correction]} of ${formatNumber(meanDesignEffect, 3)}, ${statePValue(test.pValue)}).`;
+  const law = `${asF ? "F" : "X²"} = ${formatNumber(test.statistic)} on ${test.df}${asF ? ` and ${formatNumber(asF.denominatorDf)}` : ""} df`;
+  const sentence = `There is ${evidence(test.pValue)} ${claim} (${law} after the ${CORRECTIONS[correction]} of ${formatNumber(meanDesignEffect, 3)}, ${statePValue(test.pValue)}).`;
   if (correction === "direct") return sentence;
   return `${sentence} ${test.pValue < 0.05 ? "A bound overcorrects, so this rejection stands." : "A bound overcorrects, so a test with the microdata might still reject."}`;
 }
@@ -132,18 +128,22 @@ function hypothesisBlocks(
     correction === "direct"
       ? "The direct correction is the mean design effect of this test."
       : "These are upper bounds on the mean design effect of this test: a rejection stands, and a non-rejection may not.",
+    correction === "direct" &&
+      tests.pearsonFirstOrderF === undefined &&
+      "It is taken as known: with under about 40 design degrees of freedom the test rejects too often, so give --design-df.",
     corrections.closedForm !== null &&
       `The closed-form bound comes from ${closedFormModel}${closedFormAgainst ? ` within ${closedFormAgainst}` : ""}.`,
     missingMargins?.length &&
       `Design effects for these margins would make the correction direct: ${missingMargins.join(", ")}.`,
     isTable && missingMargins === null && "No further margins would make the correction direct.",
   ];
-  const glim =
-    "glimF" in tests
-      ? "The GLIM F uses no design effects; it assumes that they are alike, and that the larger model fits."
-      : undefined;
+  const note = [
+    "The tests that ignore the design are for comparison only: do not report them.",
+    "glimF" in tests &&
+      "The GLIM F uses no design effects; it assumes that they are alike, and that the larger model fits.",
+  ];
   return [
-    testsTable(tests, { heading, names: TEST_NAMES, note: glim }),
+    testsTable({ ...tests }, { heading, names: TEST_NAMES, note: note.filter(Boolean).join(" ") }),
     rows.length > 0 && {
       heading: "Corrections",
       columns: ["", "Design effect", "p-value of X²"],
@@ -151,71 +151,4 @@ function hypothesisBlocks(
       note: notes.filter(Boolean).join(" "),
     },
   ];
-}
-
-/** The p-value of X² at every design effect that a reader might assume. */
-function sensitivityPanel(
-  { Plot, COLORS }: FigureKit,
-  title: string,
-  { tests, corrections }: CorrectedHypothesis,
-): Panel | undefined {
-  const [statistic, df] = [Number(tests.pearson.statistic), tests.pearson.df];
-  if (!df) return undefined;
-  const at = (effect: number): { effect: number; p: number } => ({
-    effect,
-    p: chiSquaredUpper(statistic / effect, df),
-  });
-  const marked = (Object.keys(CORRECTIONS) as Correction[]).flatMap((name, k) => {
-    const effect = corrections[name];
-    return effect === null
-      ? []
-      : [
-          {
-            ...at(effect),
-            color: COLORS.series[[1, 2, 3, 6][k]],
-            label: `${CORRECTIONS[name]}, ${formatNumber(effect, 3)}`,
-          },
-        ];
-  });
-  const effects = marked.map(({ effect }) => effect);
-  const [least, most] = [Math.min(1, ...effects) / 1.5, Math.max(2, ...effects) * 1.5];
-  const floor = Math.max(1e-8, Math.min(1e-3, ...marked.map(({ p }) => p / 10)));
-  const curve = Array.from({ length: 301 }, (_, i) => at(least * (most / least) ** (i / 300)));
-  const y = ({ p }: { p: number }): number => Math.max(floor, p);
-  const ticks = [0.01, 0.1, 1, 10, 100, 1000]
-    .flatMap((unit) => [unit, 2 * unit, 5 * unit])
-    .filter((tick) => tick >= least && tick <= most);
-  return {
-    title,
-    key: [
-      ...marked.map(({ label, color }) => ({ label, color, symbol: "dot" as const })),
-      { label: "5% level", color: COLORS.grey, symbol: "dashed" },
-    ],
-    plot: {
-      x: {
-        label: "Assumed design effect",
-        type: "log",
-        domain: [least, most],
-        ticks,
-        tickFormat: (tick: number) => formatNumber(tick),
-      },
-      y: {
-        label: `p-value of X²${curve[0].p < floor ? ` (cut off at ${formatNumber(floor, 1)})` : ""}`,
-        type: "log",
-        domain: [floor, 1],
-        grid: true,
-        ticks: Array.from({ length: 9 }, (_, k) => Number(`1e-${k}`)).filter((tick) => tick >= floor),
-        tickFormat: (tick: number) => formatNumber(tick, 1),
-      },
-      marks: [
-        Plot.ruleY([0.05], { stroke: COLORS.grey, strokeDasharray: "4 3", strokeWidth: 1.5 }),
-        Plot.line(
-          curve.filter(({ p }) => p >= floor),
-          { x: "effect", y, stroke: COLORS.main, strokeWidth: 2 },
-        ),
-        Plot.ruleX(marked, { x: "effect", y1: floor, y2: y, stroke: "color" }),
-        Plot.dot(marked, { x: "effect", y, fill: "color", r: 5 }),
-      ],
-    },
-  };
 }
