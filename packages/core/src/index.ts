@@ -27,8 +27,10 @@ export {
   tabulate,
   type Variable,
 } from "./data/tabulate.js";
+export type { Margins, TableScoring } from "./exact/arcs.js";
 export { type ChainLaw, chainTail } from "./exact/chain.js";
 export { type FiniteSample, finiteSamplePValues, type NullLaw } from "./exact/finite-sample.js";
+export { networkTail } from "./exact/network.js";
 export {
   type CellTerm,
   type Ordering,
@@ -38,8 +40,6 @@ export {
   STATISTIC_TIE,
   tieThreshold,
 } from "./exact/ordering.js";
-export { MOST_PATHS, PathCollector, type Paths } from "./exact/paths.js";
-export { relevantSpan, type Span } from "./exact/support.js";
 export {
   aliasedColumns,
   cholesky,
@@ -59,6 +59,7 @@ export { solveLinear } from "./linear/elimination.js";
 export { diagonalMatrix, diagonalOf, subMatrix, toRows, transpose } from "./linear/matrix.js";
 export { crossProduct, dot, multiply, sandwich } from "./linear/products.js";
 export { tridiagonalEigenvalues } from "./linear/tridiagonal.js";
+export { setBits } from "./numeric/bits.js";
 export { logSumExp, productDifference, sum } from "./numeric/precision.js";
 export { firstAtLeast, sortTogether } from "./numeric/sort.js";
 export { numericGradient, numericHessian, numericJacobian } from "./optimise/differences.js";

@@ -32,8 +32,8 @@ export {
   modelFrameLike,
 } from "./formula/frame.js";
 export { type FormulaOptions, parseFormula } from "./formula/parse.js";
-export { type DesignTerm, denseDesign, type RegressionDesign, regressionDesign } from "./formula/regression-design.js";
-export { type Formula, formulaColumns, type Part, spellName, type Term } from "./formula/terms.js";
+export { type DesignTerm, type RegressionDesign, regressionDesign } from "./formula/regression-design.js";
+export { type Formula, formulaColumns, formulaName, type Part, type Term } from "./formula/terms.js";
 export { fitIncompleteTable } from "./incomplete/incomplete.js";
 export type {
   ImputedAnalysis,
@@ -53,9 +53,12 @@ export type {
   ItemPair,
   ItemTests,
 } from "./items/shapes.js";
-export { sideWarnings } from "./loglinear/analysis.js";
+export { warningsOfModel } from "./loglinear/analysis.js";
+export type { LoglinearCells, LoglinearMargin } from "./loglinear/cells.js";
+export type { CellNumbers } from "./loglinear/input.js";
 export { fitLoglinear } from "./loglinear/loglinear.js";
-export type { LoglinearOptions, LoglinearResult } from "./loglinear/shapes.js";
+export type { LoglinearStep, LoglinearTermTest } from "./loglinear/search.js";
+export type { LoglinearComparison, LoglinearOptions, LoglinearResult } from "./loglinear/shapes.js";
 export type { MultinomialLink } from "./multinomial/links.js";
 export { fitMultinomial } from "./multinomial/multinomial.js";
 export type {
@@ -80,14 +83,26 @@ export {
   overdispersedLikelihood,
 } from "./overdispersed/likelihood.js";
 export { partitionTable } from "./partition/partition.js";
-export type { PartitionOptions, PartitionPart, PartitionResult } from "./partition/shapes.js";
+export type {
+  PartitionMethod,
+  PartitionOptions,
+  PartitionPart,
+  PartitionResult,
+  PartitionTest,
+} from "./partition/shapes.js";
 export { type QuasiIndependenceOptions, quasiIndependenceTest } from "./quasi-independence/quasi-independence.js";
 export type { QuasiIndependenceBlock, QuasiIndependenceResult } from "./quasi-independence/summary.js";
 export type { SmallAreaDraws, SmallAreaGroup, SmallAreaOptions, SmallAreaResult } from "./small-area/shapes.js";
 export { fitSmallArea } from "./small-area/small-area.js";
 export type { SquareModel } from "./square/fit.js";
-export type { GroupedSquareTableResult, SquareTableResult } from "./square/result.js";
+export type {
+  GroupedSquareTableResult,
+  SquareCandidate,
+  SquareDetails,
+  SquareTableResult,
+  SquareTests,
+} from "./square/result.js";
 export { fitSquareTable, type SquareTableOptions } from "./square/square.js";
-export { type ByCell, byCell, mostlySparse } from "./table/cells.js";
+export { type ByCell, byCell, sparseFit } from "./table/cells.js";
 export { levelScores, type Scores } from "./table/scores.js";
 export { type TriangularOptions, type TriangularResult, triangularTest } from "./triangular/triangular.js";

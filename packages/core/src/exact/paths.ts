@@ -17,12 +17,6 @@ export interface Paths {
 
 /**
  * Gathers the paths of one stage, merging those whose values agree to `resolution`.
- *
- * @example
- * const collector = new PathCollector(1e-9);
- * collector.add(0, 2, 0.25);
- * collector.add(0, 2, 0.5);
- * Array.from(collector.finish(1).masses); // => [0.75]
  */
 export class PathCollector {
   /** The number of distinct paths so far. */

@@ -7,9 +7,6 @@ export interface Span {
 /**
  * The values of a unimodal law on 0…`largest` that an exact test must visit. A p-value is at least the probability of
  * what was observed, so values rarer than that by a factor of e^50 cannot change its digits.
- *
- * @example
- * relevantSpan((x) => -x, 0, 1000, -10); // => { from: 0, to: 60 }
  */
 export function relevantSpan(
   logProbability: (x: number) => number,

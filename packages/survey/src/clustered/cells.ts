@@ -24,7 +24,7 @@ export function describeFit(
   const { model, fitted } = fit;
   const closed = saturatedEffects(variables, fit, contrasts);
   const information = model.hasCoefficients && !closed ? model.information(fitted) : undefined;
-  const leverages = model.closedLeverages(fit) ?? (information ?? model.information(fitted)).leverages();
+  const leverages = model.closedFormLeverages(fit) ?? (information ?? model.information(fitted)).leverages();
   const p = fitted.map((count) => count / n);
   const errors = p.map((share, j) =>
     leverages[j] > share * (1 + 1e-12) ? Math.sqrt((designEffect * share * (leverages[j] - share)) / n) : 0,

@@ -3,15 +3,15 @@ import { quote, quoteList, subMatrix, type Variable, type Warning } from "@x/cor
 import {
   type Contrasts,
   checkNested,
+  formulaName,
   type LoglinearEstimator,
   type LoglinearFit,
   LoglinearModel,
   levelScores,
   type ModelSpecification,
   type Scores,
-  sideWarnings,
-  spellName,
   type Term,
+  warningsOfModel,
 } from "@x/tables";
 
 /** The options that name loglinear models. */
@@ -50,7 +50,7 @@ export function variablesOf(term: Term): string[] {
 
 /** The formula of some variables: joined by "+" it is independence, and by "*" the saturated model. */
 export function joinVariables(variables: readonly Variable[], operator: " + " | "*"): string {
-  return variables.map(({ name }) => spellName(name)).join(operator);
+  return variables.map(({ name }) => formulaName(name)).join(operator);
 }
 
 /** `model` and then each `against`, checked to be nested. `fallback` is the default model. */
@@ -102,7 +102,7 @@ export function fitChain(
 
 /** The doubts about a chain of fits. */
 export function chainWarnings([first, ...others]: readonly LoglinearFit[]): Warning[] {
-  return [...first.warnings, ...others.flatMap((fit) => sideWarnings(fit))];
+  return [...first.warnings, ...others.flatMap((fit) => warningsOfModel(fit))];
 }
 
 /** Independent columns that span a model, on the cells where `support` is positive. */

@@ -1,3 +1,5 @@
+import { setBits } from "@x/core";
+
 // Decomposable models, whose generalised design effects sum to a combination of margins: equations (2.4) and (2.6) of
 // Rao and Scott (1987). A set of variables is a bit mask, and a graph lists the neighbours of each variable.
 
@@ -14,13 +16,6 @@ export interface Decomposition {
   readonly parameterCount: number;
   /** The sum of the model's generalised design effects; NaN if a margin that it needs is not published. */
   readonly trace: number;
-}
-
-/** The variables in a set. */
-export function members(set: number): number[] {
-  const found: number[] = [];
-  for (let v = 0; set >> v; v++) if ((set >> v) & 1) found.push(v);
-  return found;
 }
 
 function countBits(set: number): number {
@@ -192,7 +187,7 @@ export class ClosedForms {
   }
 
   private cellCount(set: number): number {
-    const count = this.cellCounts.get(set) ?? members(set).reduce((cells, v) => cells * this.levelCounts[v], 1);
+    const count = this.cellCounts.get(set) ?? setBits(set).reduce((cells, v) => cells * this.levelCounts[v], 1);
     this.cellCounts.set(set, count);
     return count;
   }

@@ -1,5 +1,5 @@
 // A loglinear model of a printed table: section 2 of Rao and Scott (1987).
-import { type Dataset, quote, toArray, type Warning, waldCoefficients } from "@x/core";
+import { type Dataset, quote, setBits, toArray, type Warning, waldCoefficients } from "@x/core";
 import { byCell, type LoglinearFit, type LoglinearModel, nestedDf } from "@x/tables";
 import {
   cellsOf,
@@ -11,7 +11,7 @@ import {
   variablesOf,
 } from "../loglinear/models.js";
 import { discrepancies, sparseEffective } from "../rao-scott/statistics.js";
-import { ClosedForms, type Decomposition, MOST_EXHAUSTIVE, members } from "./closed-form.js";
+import { ClosedForms, type Decomposition, MOST_EXHAUSTIVE } from "./closed-form.js";
 import { type Analysis, type Hypothesis, type MarginalEvidence, NO_MARGINS } from "./corrections.js";
 import { marginLabel, type PublishedTable, readPublishedTable } from "./margins.js";
 import type { PublishedOptions } from "./shapes.js";
@@ -83,7 +83,7 @@ function bracket({ variables }: PublishedTable, model: LoglinearModel): { lower:
   const subsets = new Set([0]);
   for (const set of upper) for (let subset = set; subset > 0; subset = (subset - 1) & set) subsets.add(subset);
   const size = [...subsets].reduce(
-    (total, set) => total + members(set).reduce((count, v) => count * (variables[v].levels.length - 1), 1),
+    (total, set) => total + setBits(set).reduce((count, v) => count * (variables[v].levels.length - 1), 1),
     0,
   );
   return { lower: size === model.parameterCount ? upper : lower, upper };
@@ -101,7 +101,7 @@ function marginalEvidence(
     form?.cliques
       .map((set) =>
         joinVariables(
-          members(set).map((v) => variables[v]),
+          setBits(set).map((v) => variables[v]),
           "*",
         ),
       )

@@ -8,6 +8,7 @@ import {
   isFactor,
   pickColumns,
   quote,
+  setBits,
   sum,
   type TabulateOptions,
   tabulate,
@@ -16,7 +17,6 @@ import {
   type Warning,
   XstatError,
 } from "@x/core";
-import { members } from "./closed-form.js";
 import { type Precision, type PrecisionOptions, readPrecision, requirePrecision } from "./precision.js";
 
 /** A printed table, with what its design effects tell. */
@@ -37,7 +37,7 @@ const MOST_VARIABLES = 24;
 
 /** A margin's name, as in `race:age`. */
 export function marginLabel(variables: readonly Variable[], set: number): string {
-  return members(set)
+  return setBits(set)
     .map((v) => variables[v].name)
     .join(":");
 }
@@ -151,7 +151,7 @@ function rowsByMargin(
   const margins = new Map<number, Map<number, number>>();
   kept.forEach((set, row) => {
     if (set <= 0) return;
-    const cell = members(set).reduce((outer, v) => {
+    const cell = setBits(set).reduce((outer, v) => {
       const level = factors[v].codes[row] - 1;
       const position = positions[v][level];
       if (position !== undefined) return outer * variables[v].levels.length + position;
@@ -162,7 +162,7 @@ function rowsByMargin(
     const earlier = rows.get(cell);
     if (earlier !== undefined) {
       const label = cellLabel(
-        members(set).map((v) => variables[v]),
+        setBits(set).map((v) => variables[v]),
         cell,
       );
       const reason = `the cell ${quote(label)} is given twice, here and in row ${earlier + 1}. Remove one, or add to \`vars\` the column that tells them apart.`;

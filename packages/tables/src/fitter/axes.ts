@@ -1,3 +1,5 @@
+import { setBits } from "@x/core";
+
 /** The layout of a table whose last variable runs fastest. A set of variables is a mask with bit v for variable v. */
 export interface Shape {
   readonly sizes: readonly number[];
@@ -10,13 +12,6 @@ export function shapeOf(sizes: readonly number[]): Shape {
   const strides = sizes.map(() => 0);
   for (let v = sizes.length - 1; v >= 0; cellCount *= sizes[v--]) strides[v] = cellCount;
   return { sizes, strides, cellCount };
-}
-
-/** The variables of a mask, rising. */
-export function axesOf(mask: number): number[] {
-  const axes: number[] = [];
-  for (let v = 0; mask >> v; v++) if ((mask >> v) & 1) axes.push(v);
-  return axes;
 }
 
 /** The level of variable v, from 0, in a cell. */
@@ -73,7 +68,7 @@ export class Margin {
   private readonly run: number;
 
   constructor(table: Shape, mask: number) {
-    const axes = axesOf(mask);
+    const axes = setBits(mask);
     this.shape = shapeOf(axes.map((v) => table.sizes[v]));
     const { sizes, strides, cellCount } = shapeOf(table.sizes.slice(0, 32 - Math.clz32(mask)));
     const steps = sizes.map((_, v) => this.shape.strides[axes.indexOf(v)] ?? 0);

@@ -1,6 +1,5 @@
-import { RandomStream, type Variable } from "@x/core";
+import { RandomStream, setBits, type Variable } from "@x/core";
 import { crossNames, INTERCEPT, partKey, partLabel, termLabel } from "../formula/terms.js";
-import { axesOf } from "./axes.js";
 import { type ModelColumns, widthOf } from "./columns.js";
 import type { GramFactor } from "./gram-factor.js";
 import type { TableTerm } from "./hierarchy.js";
@@ -156,7 +155,7 @@ function toEffects(vector: Float64Array, own: number, below: number, width: numb
 
 function columnNames({ parts, numeric, mask }: TableTerm, { variables, contrasts }: CodingSources): string[] {
   if (parts.length === 0) return [INTERCEPT];
-  const factors = axesOf(mask).map((v) => variables[v]);
+  const factors = setBits(mask).map((v) => variables[v]);
   const pieces = parts.map((part) => {
     if (numeric.includes(part)) return [partLabel(part)];
     const levels = factors.find(({ name }) => name === part.name)?.levels ?? [];

@@ -1,6 +1,6 @@
-import { dot, sum } from "@x/core";
+import { dot, setBits, sum } from "@x/core";
 import { partKey, termKey } from "../formula/terms.js";
-import { axesOf, gatherMargins, levelAt, offsets, type Shape, spreadEffects } from "./axes.js";
+import { gatherMargins, levelAt, offsets, type Shape, spreadEffects } from "./axes.js";
 import { GramFactor } from "./gram-factor.js";
 import type { TableTerm } from "./hierarchy.js";
 import type { NumericPart } from "./numeric-parts.js";
@@ -14,7 +14,7 @@ interface Group {
 
 /** How many columns a term has before any is dropped. */
 export function widthOf({ mask }: Pick<TableTerm, "mask">, { sizes }: Shape): number {
-  return axesOf(mask).reduce((product, v) => product * (sizes[v] - 1), 1);
+  return setBits(mask).reduce((product, v) => product * (sizes[v] - 1), 1);
 }
 
 /**
@@ -45,7 +45,7 @@ export class ModelColumns {
       };
       groups.set(termKey(numeric), group);
       this.starts.push(this.slots.length);
-      const axes = axesOf(mask).reverse();
+      const axes = setBits(mask).reverse();
       const strides = axes.map((v) => shape.strides[v]);
       const sizes = axes.map((v) => shape.sizes[v] - 1);
       if (sizes.includes(0)) continue;

@@ -66,7 +66,7 @@ describe("the facial set", () => {
       expect([closed.df, closed.support]).toEqual([general.df, general.support]);
       expect(distance(closed.fitted, general.fitted)).toBeLessThan(1e-9);
       const leverages = general.model.information(general.fitted).leverages();
-      expect(distance(model.closedLeverages(closed) ?? [], leverages)).toBeLessThan(1e-9);
+      expect(distance(model.closedFormLeverages(closed) ?? [], leverages)).toBeLessThan(1e-9);
     };
     const formulas = fc.constantFrom("a*b + c*d + b*c", "a*b*c + b*c*d", "a*b + a*c + a*d", "a + c", "1");
     fc.assert(fc.property(tables(24, [0, 0, 1, 2.5, 7]), formulas, check), { seed: 3, numRuns: 60 });

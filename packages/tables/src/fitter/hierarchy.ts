@@ -1,5 +1,5 @@
 import { quote, suggest, type Variable, XstatError } from "@x/core";
-import { type Formula, MOST_TERMS, type Part, partKey, partLabel, spellName, type Term } from "../formula/terms.js";
+import { type Formula, formulaName, MOST_TERMS, type Part, partKey, partLabel, type Term } from "../formula/terms.js";
 
 /** A term of a loglinear model. */
 export interface TableTerm {
@@ -85,6 +85,8 @@ function orderedParts(formula: Formula, names: string[], covariates: readonly st
 export function formulaText(terms: readonly Pick<TableTerm, "parts" | "numeric">[]): string {
   const written = terms
     .toSorted((a, b) => Number(a.numeric.length > 0) - Number(b.numeric.length > 0) || b.parts.length - a.parts.length)
-    .map(({ parts, numeric }) => parts.map((part) => partLabel(part, spellName)).join(numeric.length > 0 ? ":" : "*"));
+    .map(({ parts, numeric }) =>
+      parts.map((part) => partLabel(part, formulaName)).join(numeric.length > 0 ? ":" : "*"),
+    );
   return written.join(" + ") || "1";
 }

@@ -1,4 +1,5 @@
-import { axesOf, countPositive, gatherMargins, Margin, offsets, positiveCells, type Shape } from "./axes.js";
+import { setBits } from "@x/core";
+import { countPositive, gatherMargins, Margin, offsets, positiveCells, type Shape } from "./axes.js";
 
 /** The margins that a model's categorical terms fit. */
 export class ModelMargins {
@@ -44,7 +45,7 @@ export class ModelMargins {
     gatherMargins(this.shape, gathered);
     for (const mask of this.generators) {
       const margin = this.margin(mask);
-      const strides = axesOf(mask).map((v) => this.shape.strides[v]);
+      const strides = setBits(mask).map((v) => this.shape.strides[v]);
       const slots = offsets(margin.shape.sizes, strides);
       const totals = new Float64Array(slots.length);
       for (let i = 0; i < slots.length; i++) totals[i] = gathered[slots[i]];
@@ -94,7 +95,7 @@ export class ModelMargins {
 function runningIntersection(masks: readonly number[]): number[] | null {
   const [rest, chain]: number[][] = [[...masks], []];
   for (let covered = 0; rest.length > 0; ) {
-    const overlaps = rest.map((mask) => axesOf(mask & covered).length);
+    const overlaps = rest.map((mask) => setBits(mask & covered).length);
     const [next] = rest.splice(overlaps.indexOf(Math.max(...overlaps)), 1);
     const separator = next & covered;
     if (separator && !chain.some((mask) => (mask & separator) === separator)) return null;

@@ -216,7 +216,7 @@ export class LoglinearModel {
   }
 
   /** The leverages at a fit, where the model has them in closed form; else `null`. */
-  closedLeverages({ fitted, support, df }: LoglinearFit): Float64Array | null {
+  closedFormLeverages({ fitted, support, df }: LoglinearFit): Float64Array | null {
     const { isChordal, exposure, margins } = this.structure;
     if (df === 0) return support;
     return isChordal && !exposure ? margins.leverages(fitted) : null;

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { modelFrame, modelFrameLike } from "./frame.js";
 import { parseFormula } from "./parse.js";
 import { denseDesign, regressionDesign } from "./regression-design.js";
-import { partLabel, spellName, termKey, termLabel } from "./terms.js";
+import { formulaName, partLabel, termKey, termLabel } from "./terms.js";
 
 const labels = (text: string) =>
   parseFormula(text, { dot: ["a", "b", "c"] })
@@ -60,7 +60,7 @@ describe("formulas", () => {
         expect((error as Error).message).toMatch(/^`model` .*\.$/s);
         return;
       }
-      const written = terms.map((term) => term.map((part) => partLabel(part, spellName)).join(":"));
+      const written = terms.map((term) => term.map((part) => partLabel(part, formulaName)).join(":"));
       expect(parseFormula(["1", ...written].join("+")).terms.map(termKey)).toEqual(terms.map(termKey));
       expect(new Set(terms.map(termKey)).size).toBe(terms.length);
     };

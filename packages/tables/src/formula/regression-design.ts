@@ -65,13 +65,7 @@ export function regressionDesign(frame: ModelFrame, formula: Formula): Regressio
   return { rowCount, names, terms };
 }
 
-/**
- * A model matrix written out, row after row.
- *
- * @example
- * const formula = parseFormula("age");
- * Array.from(denseDesign(regressionDesign(modelFrame({ age: [30, 50] }, [formula]), formula))); // => [1, 30, 1, 50]
- */
+/** A model matrix written out, row after row. */
 export function denseDesign({ rowCount, names, terms }: RegressionDesign): Float64Array {
   if (rowCount * names.length > MOST_ENTRIES) {
     const reason = `A model matrix of ${rowCount} rows and ${names.length} columns is too large for memory. Use fewer terms or levels.`;

@@ -43,9 +43,9 @@ export function termKey(term: Term): string {
  * A column's name as a formula must spell it.
  *
  * @example
- * spellName("eye colour"); // => "`eye colour`"
+ * formulaName("eye colour"); // => "`eye colour`"
  */
-export function spellName(name: string): string {
+export function formulaName(name: string): string {
   if (/^[\p{L}_][\p{L}\p{M}\p{N}_.]*$/u.test(name)) return name;
   const mark = ["`", '"'].find((candidate) => !name.includes(candidate)) ?? "'";
   return mark + name + mark;

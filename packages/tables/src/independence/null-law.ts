@@ -4,11 +4,11 @@ import {
   logBinomialProbability,
   logPoissonProbability,
   type NullLaw,
+  networkTail,
   type Ordering,
   sum,
 } from "@x/core";
 import { type TwoWay, withMargins } from "../table/two-way.js";
-import { networkTail } from "./network.js";
 import { scoreByProbability, scoreByStatistic } from "./scoring.js";
 
 /** In merged paths of about 50 ns. Fisher's test is the one that most users ask for, so it gets the most. */

@@ -1,28 +1,10 @@
 // How the network algorithm scores a table column by column, and bounds what the columns still to come can add.
-// A node is what remains of the row totals before a column.
-import { logFactorial, type Ordering, PROBABILITY_TIE, sum } from "@x/core";
+import { logFactorial, type Ordering, PROBABILITY_TIE, sum, type TableScoring } from "@x/core";
 import { cressieReadTerm } from "@x/divergence";
 import type { TwoWay } from "../table/two-way.js";
 
-/** A statistic as a sum over the arcs of the network. Columns are counted in the order in which they are filled. */
-export interface Scoring {
-  readonly observed: number;
-  readonly threshold: number;
-  /** Whether rows with different totals may change places in a node, which makes far fewer nodes. */
-  readonly isBlindToRows: boolean;
-  /** What a cell adds. `logWeight` is its factor of the probability of the column. */
-  cell(row: number, column: number, count: number, logWeight: number): number;
-  /** What a column adds besides, where its probability is its cells' factors over e^`logScale`. */
-  column(logScale: number): number;
-  /** Bounds on what the columns from `column` on add. */
-  least(node: Int32Array, column: number): number;
-  most(node: Int32Array, column: number): number;
-  /** Another lower bound is the sum of this over the rows. By it an arc can be judged without finding its node. */
-  leastOfRow(row: number, remaining: number, column: number): number;
-}
-
 /** Fisher's ranking: an arc scores −log of its probability given the node, so that a path scores −log P(table). */
-export function scoreByProbability({ rowTotals, columnTotals, total }: TwoWay, logObserved: number): Scoring {
+export function scoreByProbability({ rowTotals, columnTotals, total }: TwoWay, logObserved: number): TableScoring {
   const margin = 1e-9 + 1e-13 * logFactorial(total);
   const xLogX = (x: number): number => (x > 0 ? x * Math.log(x) : 0);
   // −log P(rest) = Σ log x! over the cells + this.
@@ -77,7 +59,7 @@ export function scoreByStatistic(
   { rowTotals, columnTotals, total }: TwoWay,
   ordering: Ordering,
   lambda: number,
-): Scoring {
+): TableScoring {
   const { observed, threshold, term } = ordering;
   const cell = (row: number, column: number, count: number): number =>
     Math.min(observed, term(row * columnTotals.length + column, count));

@@ -13,7 +13,7 @@ import { powerDiscrepancy, totalDiscrepancy } from "../fitter/discrepancy.js";
 import { type LoglinearEstimator, type LoglinearFit, LoglinearModel } from "../fitter/model.js";
 import { type ModelSpecification, readSpecification } from "../fitter/specification.js";
 import { parseFormula } from "../formula/parse.js";
-import { formulaColumns, spellName } from "../formula/terms.js";
+import { formulaColumns, formulaName } from "../formula/terms.js";
 import { levelScores, type Scores } from "../table/scores.js";
 import { type LoglinearInput, type LoglinearInputOptions, readInput } from "./input.js";
 
@@ -66,7 +66,7 @@ export class Analysis {
     for (const variable of scored) requireLevelOrder(variable, data, options);
     const scores = levelScores(table.variables, counts, options.scores);
     this.scores = Object.fromEntries(scored.map(({ name }) => [name, scores[name]]));
-    const model = options.model ?? table.variables.map(({ name }) => spellName(name)).join(" + ");
+    const model = options.model ?? table.variables.map(({ name }) => formulaName(name)).join(" + ");
     // The columns of a matrix become covariates, so that term tests can name them in formulas.
     const { covariates: columns } = readSpecification(model, table.variables, covariates, "model");
     this.covariates = { ...covariates, ...Object.fromEntries(columns) };
@@ -109,9 +109,9 @@ export class Analysis {
  *
  * @example
  * const fit = new LoglinearModel([{ name: "a", levels: ["x", "y"] }], "a").fit(Float64Array.of(3, 0));
- * sideWarnings(fit); // => []
+ * warningsOfModel(fit); // => []
  */
-export function sideWarnings({ warnings, model }: LoglinearFit, withBoundary: boolean = false): Warning[] {
+export function warningsOfModel({ warnings, model }: LoglinearFit, withBoundary: boolean = false): Warning[] {
   return warnings
     .filter(({ code }) => withBoundary || code !== "boundary")
     .map(({ code, message }) => ({ code, message: `Model ${quote(model.label)}: ${message}` }));

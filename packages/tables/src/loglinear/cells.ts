@@ -31,7 +31,7 @@ export function describeCells(
   information?: LoglinearInformation,
 ): LoglinearCells {
   const { fitted } = fit;
-  const leverages = fit.model.closedLeverages(fit) ?? information?.leverages();
+  const leverages = fit.model.closedFormLeverages(fit) ?? information?.leverages();
   const residuals = (of: (gap: number, cell: number) => number | null): ByCell<number | null> =>
     byCell(
       toArray(fitted).map((value, cell) => (value > 0 ? of(counts[cell] - value, cell) : null)),

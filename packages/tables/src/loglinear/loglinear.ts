@@ -23,8 +23,8 @@ import type { LoglinearInformation } from "../fitter/information.js";
 import type { LoglinearFit } from "../fitter/model.js";
 import { checkNested, loglinearPower } from "../fitter/nested.js";
 import { MOST_PARAMETERS } from "../fitter/structure.js";
-import { mostlySparse } from "../table/cells.js";
-import { Analysis, sideWarnings } from "./analysis.js";
+import { sparseFit } from "../table/cells.js";
+import { Analysis, warningsOfModel } from "./analysis.js";
 import { bootstrap, bootstrapPlan } from "./bootstrap.js";
 import { boundaryCells, describeCells, drawableMargin } from "./cells.js";
 import { CRITERIA, DIRECTIONS, Neighbours, type SearchRule } from "./search.js";
@@ -104,7 +104,8 @@ export function fitLoglinear(data: TableData, options: LoglinearOptions = {}): L
         significance,
       ),
     }),
-    power: size ? { local: { ...loglinearPower(fit, { ...truth, size, significance }), size } } : undefined,
+    power: size ? { local: loglinearPower(fit, { ...truth, size, significance }) } : undefined,
+    powerSize: size,
     termTests: options.termTests ? neighbours.termTests(fit) : undefined,
     criterion: rule?.criterion,
     steps: search?.steps,
@@ -114,9 +115,9 @@ export function fitLoglinear(data: TableData, options: LoglinearOptions = {}): L
       ...model.warnings,
       ...unusedScores(analysis, options),
       ...fit.warnings,
-      ...mostlySparse(fit.fitted),
+      ...sparseFit(fit.fitted),
       ...(information ? [] : [TOO_LARGE]),
-      ...fits.slice(1).flatMap((larger) => sideWarnings(larger)),
+      ...fits.slice(1).flatMap((larger) => warningsOfModel(larger)),
       ...neighbours.warnings,
       ...warnings,
     ]),

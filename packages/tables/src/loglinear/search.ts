@@ -3,18 +3,18 @@ import { formulaText } from "../fitter/hierarchy.js";
 import type { LoglinearFit, LoglinearModel } from "../fitter/model.js";
 import { nestedDf } from "../fitter/nested.js";
 import { type Part, partKey, type Term, termKey, termLabel } from "../formula/terms.js";
-import { type Analysis, sideWarnings } from "./analysis.js";
+import { type Analysis, warningsOfModel } from "./analysis.js";
 
 export const DIRECTIONS = ["backward", "forward", "both"] as const;
 export const CRITERIA = ["aic", "bic", "test"] as const;
 
 /** The `difference` test of dropping one term. */
-export interface TermTest extends Test {
+export interface LoglinearTermTest extends Test {
   readonly term: string;
 }
 
 /** One move of a stepwise search. */
-export interface Step {
+export interface LoglinearStep {
   readonly action: "add" | "drop";
   readonly term: string;
   /** The criterion after the move: for `"test"`, the p-value of dropping the term. */
@@ -31,7 +31,7 @@ export interface SearchRule {
 }
 
 interface Move {
-  readonly action: Step["action"];
+  readonly action: LoglinearStep["action"];
   readonly term: Term;
   readonly formula: string;
 }
@@ -46,7 +46,7 @@ export class Neighbours {
     this.names = analysis.input.table.variables.map(({ name }) => name);
   }
 
-  termTests(fit: LoglinearFit): TermTest[] {
+  termTests(fit: LoglinearFit): LoglinearTermTest[] {
     return this.drops(fit.model.terms, 1).map((move) => ({
       term: termLabel(move.term),
       ...dropTest(this.fitMove(move, fit), fit),
@@ -54,10 +54,10 @@ export class Neighbours {
   }
 
   /** Takes the best move while it improves on the criterion. Only scores are kept, since fits may be large. */
-  search(start: LoglinearFit, rule: SearchRule): { fit: LoglinearFit; steps: Step[] } {
+  search(start: LoglinearFit, rule: SearchRule): { fit: LoglinearFit; steps: LoglinearStep[] } {
     const { direction, criterion, significance, limit } = rule;
     const known = new Map<string, number>();
-    const steps: Step[] = [];
+    const steps: LoglinearStep[] = [];
     for (let fit = start; ; ) {
       const { terms } = fit.model;
       const score = (move: Move): number => {
@@ -87,7 +87,7 @@ export class Neighbours {
 
   private fitMove({ formula }: Move, from: LoglinearFit): LoglinearFit {
     const fit = this.analysis.fit(this.analysis.model(formula), from);
-    const fresh = sideWarnings(fit).filter(({ code }) => this.warnings.every((seen) => seen.code !== code));
+    const fresh = warningsOfModel(fit).filter(({ code }) => this.warnings.every((seen) => seen.code !== code));
     this.warnings.push(...fresh);
     return fit;
   }

@@ -4,7 +4,7 @@ import type { Contrasts } from "../fitter/coding.js";
 import type { NestedTests } from "../fitter/comparison.js";
 import type { AnalysisOptions } from "./analysis.js";
 import type { LoglinearCells, LoglinearMargin } from "./cells.js";
-import type { SearchRule, Step, TermTest } from "./search.js";
+import type { LoglinearStep, LoglinearTermTest } from "./search.js";
 
 /** The options of `fitLoglinear`. */
 export interface LoglinearOptions extends AnalysisOptions, ResamplingOptions {
@@ -13,9 +13,9 @@ export interface LoglinearOptions extends AnalysisOptions, ResamplingOptions {
   /** Also test each term that no other contains. */
   readonly termTests?: boolean;
   /** Search stepwise from `model`, up to `against` if it is given. The result describes the final model. */
-  readonly select?: SearchRule["direction"];
+  readonly select?: "backward" | "forward" | "both";
   /** What guides the search: `"aic"` (the default), `"bic"`, or for a backward search `"test"`. */
-  readonly criterion?: SearchRule["criterion"];
+  readonly criterion?: "aic" | "bic" | "test";
   /** Also give the power, with this many observations, of the first comparison or else of the test of fit. */
   readonly powerSize?: number;
   /** The level at which a test rejects, for `selected`, for the search and for power. The default is 0.05. */
@@ -35,10 +35,14 @@ export interface LoglinearComparison {
   readonly tests: NestedTests;
 }
 
-type OrNull<Fields> = { readonly [Name in keyof Fields]: Fields[Name] | null };
-
 /** The result of `fitLoglinear`. The fields over cells are `null` above 100,000 cells, unless `allCells` is set. */
-export interface LoglinearResult extends Result, OrNull<LoglinearCells> {
+export interface LoglinearResult extends Result {
+  /** With "-" in a structural zero. */
+  readonly observed: LoglinearCells["observed"] | null;
+  /** Exactly 0 in structural zeros and boundary cells. */
+  readonly fitted: LoglinearCells["fitted"] | null;
+  /** `null` where the fit is 0, and `adjusted` also where the model must fit the cell exactly. */
+  readonly residuals: LoglinearCells["residuals"] | null;
   readonly variables: readonly Variable[];
   readonly model: string;
   readonly estimatorLambda: number;
@@ -69,14 +73,19 @@ export interface LoglinearResult extends Result, OrNull<LoglinearCells> {
   readonly iterations: number;
   /** For a table of over 500 cells, its largest margin of at most 500. */
   readonly margin?: LoglinearMargin;
+  /** Each model within the next of `against`. */
   readonly comparisons?: readonly LoglinearComparison[];
   /** The model reached by stepping down from the largest until a test rejects: 0 is `model`, 1 the first `against`. */
   readonly selected?: number;
   /** `probability` is `null` at 0 df. */
   readonly power?: {
-    readonly local: { readonly probability: number | null; readonly noncentrality: number; readonly size: number };
+    readonly local: { readonly probability: number | null; readonly noncentrality: number };
   };
-  readonly termTests?: readonly TermTest[];
-  readonly criterion?: SearchRule["criterion"];
-  readonly steps?: readonly Step[];
+  /** The number of observations that `power` is for. */
+  readonly powerSize?: number;
+  /** The test of dropping each term that no other contains. */
+  readonly termTests?: readonly LoglinearTermTest[];
+  readonly criterion?: "aic" | "bic" | "test";
+  /** The moves of the search, in order. */
+  readonly steps?: readonly LoglinearStep[];
 }

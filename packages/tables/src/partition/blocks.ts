@@ -12,7 +12,7 @@ import {
   transpose,
   type Warning,
 } from "@x/core";
-import { mostlySparse } from "../table/cells.js";
+import { sparseFit } from "../table/cells.js";
 import { orthonormalPolynomials } from "./orthonormal.js";
 import { chiSquaredPart, remainderOf, requireWhole, shapeWord } from "./parts.js";
 import { addBlock, type Rankings, readRankings } from "./rankings.js";
@@ -76,7 +76,7 @@ export function blockPartition(data: TableData, options: PartitionOptions): Part
       },
     };
   };
-  const warnings = [...rankings.warnings, ...mostlySparse(counts.map(() => blockCount / size))];
+  const warnings = [...rankings.warnings, ...sparseFit(counts.map(() => blockCount / size))];
   return {
     ...common,
     tests: { anderson: chiSquaredTest(total, df) },

@@ -1,7 +1,7 @@
 import { fixedMarginsSampler, type RandomStream, shuffle, sum, type Warning, XstatError } from "@x/core";
 import { cressieReadTerm } from "@x/divergence";
 import { levelAt, shapeOf } from "../fitter/axes.js";
-import { mostlySparse, RESAMPLE_ADVICE } from "../table/cells.js";
+import { RESAMPLE_ADVICE, sparseFit } from "../table/cells.js";
 import type { ScoredAxis } from "./ordered-axes.js";
 import { requireWhole } from "./parts.js";
 import { entropyTerms } from "./whole-table.js";
@@ -98,7 +98,7 @@ export class MutualIndependence {
       new Float64Array(cells.length * totals.length).map(
         (_, i) => cells[Math.floor(i / totals.length)] * (totals[i % totals.length] / total),
       );
-    return mostlySparse(axes.reduce(spread, Float64Array.of(total)));
+    return sparseFit(axes.reduce(spread, Float64Array.of(total)));
   }
 
   /** Draws tables with the same one-way margins, cell by cell or unit by unit, whichever are fewer. */

@@ -3,10 +3,10 @@ import { levelAt, shapeOf } from "../fitter/axes.js";
 import { fitStatistics } from "../fitter/comparison.js";
 import type { LoglinearFit } from "../fitter/model.js";
 import { checkNested, nestedDf } from "../fitter/nested.js";
-import { spellName, termKey, termLabel } from "../formula/terms.js";
-import { Analysis, sideWarnings } from "../loglinear/analysis.js";
+import { formulaName, termKey, termLabel } from "../formula/terms.js";
+import { Analysis, warningsOfModel } from "../loglinear/analysis.js";
 import { bootstrap, type Statistics } from "../loglinear/bootstrap.js";
-import { mostlySparse } from "../table/cells.js";
+import { sparseFit } from "../table/cells.js";
 import { classify } from "./classified.js";
 import { scoreAxes } from "./ordered-axes.js";
 import { requireWhole } from "./parts.js";
@@ -16,7 +16,7 @@ import type { Partition, PartitionOptions, RawPart } from "./shapes.js";
 export function modelPartition(data: TableData, options: PartitionOptions): Partition {
   const table = toCountTable(data, options);
   const { axes, warnings: dropped } = scoreAxes(classify(table, {}));
-  const names = table.variables.map(({ name }) => spellName(name));
+  const names = table.variables.map(({ name }) => formulaName(name));
   const joined = names.slice(1).map((_, k) => [names.slice(0, k + 2).join("*"), ...names.slice(k + 2)].join(" + "));
   const against = options.against ?? (options.model === undefined ? joined : []);
   // To the fitter an empty level is a set of cells that cannot occur, which leaves the others their scores.
@@ -67,8 +67,8 @@ export function modelPartition(data: TableData, options: PartitionOptions): Part
       ...(table.warnings ?? []),
       ...dropped,
       ...fractionalCounts(counts, "survey loglinear"),
-      ...fits.flatMap((fit, k) => sideWarnings(fit, parts.length > k && (fit.df > 0 || k === 0))),
-      ...mostlySparse(fits[0].fitted),
+      ...fits.flatMap((fit, k) => warningsOfModel(fit, parts.length > k && (fit.df > 0 || k === 0))),
+      ...sparseFit(fits[0].fitted),
       ...warnings,
     ],
   };

@@ -1,4 +1,5 @@
 import { dot, XstatError } from "@x/core";
+import { addMultiple } from "../graph/laplacian.js";
 
 /**
  * The polynomials of degree 1 to `degree` in some scores, with positive leading coefficients, orthonormal under the
@@ -25,7 +26,8 @@ export function orthonormalPolynomials(
     for (let i = 0; i < x.length; i++) next[i] = (x[i] / reach) * (s > 0 ? polynomials[s - 1][i] : 1);
     for (let pass = 0; pass < 2; pass++) {
       centre(next, shares);
-      for (const [r, earlier] of polynomials.entries()) subtract(next, dot(images[r], next), earlier);
+      for (const [r, earlier] of polynomials.entries())
+        addMultiple(next, 0, earlier, 0, next.length, -dot(images[r], next));
     }
     const image = times(next);
     const length = Math.sqrt(dot(image, next));
@@ -46,10 +48,6 @@ export function orthonormalPolynomials(
 function centre(values: Float64Array, shares: Float64Array): void {
   const mean = dot(values, shares);
   for (let i = 0; i < values.length; i++) values[i] -= mean;
-}
-
-function subtract(values: Float64Array, share: number, other: Float64Array): void {
-  for (let i = 0; i < values.length; i++) values[i] -= share * other[i];
 }
 
 function weighted(values: Float64Array, shares: Float64Array): Float64Array {

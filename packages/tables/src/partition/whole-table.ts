@@ -1,6 +1,6 @@
 import { type CountTable, fixedMarginsSampler, fractionalCounts, type Test, type Warning } from "@x/core";
 import { powerDivergenceTests } from "@x/divergence";
-import { mostlySparse } from "../table/cells.js";
+import { sparseFit } from "../table/cells.js";
 import { dropEmptyLevels, type TwoWay, toTwoWay } from "../table/two-way.js";
 import { requireWhole } from "./parts.js";
 import type { PartitionLaw } from "./shapes.js";
@@ -20,8 +20,9 @@ export function wholeTable(given: CountTable): WholeTable {
   const width = columnTotals.length;
   const expected = counts.map((_, cell) => (rowTotals[Math.floor(cell / width)] * columnTotals[cell % width]) / total);
   const df = (rowTotals.length - 1) * (width - 1);
-  const { pearson, likelihoodRatio } = powerDivergenceTests({ observed: counts, expected }, df).tests;
-  const doubts = [...fractionalCounts(counts, "survey chisq"), ...mostlySparse(expected)];
+  const usual = powerDivergenceTests({ observed: counts, expected }, df);
+  const { pearson, likelihoodRatio } = usual.tests;
+  const doubts = [...fractionalCounts(counts, "survey chisq"), ...sparseFit(expected), ...usual.warnings];
   return { table, tests: { pearson, likelihoodRatio }, warnings: [...(given.warnings ?? []), ...dropped, ...doubts] };
 }
 

@@ -28,9 +28,9 @@ export function numericCounts(counts: readonly Count[]): Float64Array {
  * The `sparse` warning, when over a fifth of the positive expected counts are under 5.
  *
  * @example
- * mostlySparse(Float64Array.of(0, 9, 12)); // => []
+ * sparseFit(Float64Array.of(0, 9, 12)); // => []
  */
-export function mostlySparse(expected: Float64Array): Warning[] {
+export function sparseFit(expected: Float64Array): Warning[] {
   const positive = expected.includes(0) ? expected.filter((value) => value > 0) : expected;
   let small = 0;
   for (let i = 0; i < positive.length; i++) if (positive[i] < 5 - 1e-11) small++;

@@ -46,12 +46,12 @@ export function termTestsBlock({ termTests }: LoglinearResult): Block {
   );
 }
 
-export function powerBlock({ power, comparisons, significance }: LoglinearResult): Block {
+export function powerBlock({ power, powerSize = 0, comparisons, significance }: LoglinearResult): Block {
   if (!power) return undefined;
-  const { probability, noncentrality, size } = power.local;
+  const { probability, noncentrality } = power.local;
   const [test, truth] = comparisons ? ["first comparison", "the larger fit"] : ["test of fit", "the observed shares"];
   if (probability === null) return `The ${test} has no degrees of freedom, and so no power.`;
-  return `With ${formatNumber(size)} observations, and ${truth} taken as true, the ${test} has power ${formatNumber(probability, 3)} at level ${formatNumber(significance)} (noncentrality ${formatNumber(noncentrality)}).`;
+  return `With ${formatNumber(powerSize)} observations, and ${truth} taken as true, the ${test} has power ${formatNumber(probability, 3)} at level ${formatNumber(significance)} (noncentrality ${formatNumber(noncentrality)}).`;
 }
 
 /** The coefficients, with the file's labels in place of its codes. */

@@ -1,22 +1,30 @@
 // The exact tail of a statistic over all tables with given margins, by the network of Mehta and Patel (1983). Tables
 // are built column by column; bounds on the rest settle most paths early, and equal paths are merged. The last two
 // columns are listed for each node and never stored.
-import { firstAtLeast, MOST_PATHS, PathCollector, type Paths } from "@x/core";
-import type { TwoWay } from "../table/two-way.js";
-import { Arcs, COST, type Follower, type Search, type Stage } from "./arcs.js";
-import type { Scoring } from "./scoring.js";
+import { sum } from "../numeric/precision.js";
+import { firstAtLeast } from "../numeric/sort.js";
+import { Arcs, COST, type Follower, type Margins, type Search, type Stage, type TableScoring } from "./arcs.js";
+import { MOST_PATHS, PathCollector, type Paths } from "./paths.js";
 
 const MOST_NODES = 1_500_000;
 
 /**
- * The probability of the tables that reach the scoring's threshold, or `null` past `budget`. There must be three rows
- * or more, and rows and columns must be in order of rising total.
+ * The probability, given the margins, of the tables that reach the scoring's threshold (Mehta and Patel 1983), or
+ * `null` past `budget` steps. There must be three rows or more, and both margins must rise. `logObserved` is the log
+ * probability of one such table: those far rarer are passed over.
+ *
+ * @example
+ * const ones = Float64Array.of(1, 1, 1);
+ * const cell = (row, column, count) => (row + column === 0 ? count : 0);
+ * const bounds = { least: () => 0, leastOfRow: () => 0, most: () => 1 };
+ * const corner = { observed: 1, threshold: 0.5, isBlindToRows: false, cell, column: () => 0, ...bounds };
+ * networkTail({ rowTotals: ones, columnTotals: ones }, corner, -2, 1e6); // => 1 / 3
  */
-export function networkTail(table: TwoWay, scoring: Scoring, logObserved: number, budget: number): number | null {
+export function networkTail(table: Margins, scoring: TableScoring, logObserved: number, budget: number): number | null {
   if (scoring.threshold <= 0) return 1;
   // A node's key is a number with one digit a row.
   const keyCount = table.rowTotals.subarray(1).reduce((keys, total) => keys * (total + 1), 1);
-  if (keyCount > Number.MAX_SAFE_INTEGER || table.total >= 2 ** 31) return null;
+  if (keyCount > Number.MAX_SAFE_INTEGER || sum(table.rowTotals) >= 2 ** 31) return null;
   const search: Search = { table, scoring, logObserved, budget };
   const origin = new PathCollector(1);
   origin.add(0, 0, 1);

@@ -1,7 +1,31 @@
 // The arcs of the network: the ways to fill one column from what remains of the row totals.
-import { logBinomialProbability, type Paths, relevantSpan, type Span, sum } from "@x/core";
-import type { TwoWay } from "../table/two-way.js";
-import type { Scoring } from "./scoring.js";
+import { sum } from "../numeric/precision.js";
+import { logBinomialProbability } from "../special/saddle-point.js";
+import type { Paths } from "./paths.js";
+import { relevantSpan, type Span } from "./support.js";
+
+/** The margins of a two-way table. */
+export interface Margins {
+  readonly rowTotals: Float64Array;
+  readonly columnTotals: Float64Array;
+}
+
+/** A statistic as a sum over the arcs of the network. Columns are counted in the order in which they are filled, and a node is what remains of the row totals before one. */
+export interface TableScoring {
+  readonly observed: number;
+  readonly threshold: number;
+  /** Whether rows with different totals may change places in a node, which makes far fewer nodes. */
+  readonly isBlindToRows: boolean;
+  /** What a cell adds. `logWeight` is its factor of the probability of the column. */
+  cell(row: number, column: number, count: number, logWeight: number): number;
+  /** What a column adds besides, where its probability is its cells' factors over e^`logScale`. */
+  column(logScale: number): number;
+  /** Bounds on what the columns from `column` on add. */
+  least(node: Int32Array, column: number): number;
+  most(node: Int32Array, column: number): number;
+  /** Another lower bound is the sum of this over the rows. By it an arc can be judged without finding its node. */
+  leastOfRow(row: number, remaining: number, column: number): number;
+}
 
 /** What one row adds for each count that it can put in the column. */
 interface Choices extends Span {
@@ -20,8 +44,8 @@ export interface Stage {
 
 /** One exact test under way. */
 export interface Search {
-  readonly table: TwoWay;
-  readonly scoring: Scoring;
+  readonly table: Margins;
+  readonly scoring: TableScoring;
   readonly logObserved: number;
   /** The work left, in units of one merged path (about 50 ns). */
   budget: number;
