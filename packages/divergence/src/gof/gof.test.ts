@@ -139,3 +139,7 @@ test.each([
 ])("%j with %j is refused", (data, options, message) =>
   expect(() => goodnessOfFitTest(data, options)).toThrow(message),
 );
+
+test("an expected count that underflows is refused", () => {
+  expect(() => goodnessOfFitTest([0, 0, 4e14], { expected: [1, 1e300, 1e-300] })).toThrow(/too near 0/);
+});

@@ -174,6 +174,7 @@ function compareCells(
     statistics.add({ observed: p, expected: q, gaps });
     for (let i = 0; i < q.length; i++) {
       const residual = gaps[i] / Math.sqrt(q[i]);
+      if (!(q[i] > 0)) refuseVanishing();
       seen[start + i] = p[i];
       fitted[start + i] = q[i];
       pearson[start + i] = residual;
@@ -181,6 +182,12 @@ function compareCells(
     }
   });
   return { seen, fitted, pearson, adjusted };
+}
+
+function refuseVanishing(): never {
+  const reason =
+    "An expected count is too near 0 to be represented. Check `expected`, or merge that cell with another.";
+  throw new XstatError("degenerate-data", reason);
 }
 
 /** Values of the cells of positive weight, put back among all cells. */

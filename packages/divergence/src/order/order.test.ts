@@ -308,3 +308,13 @@ test("an expected count under 5 is warned of at any lambda", () => {
     codes(orderTest(ULCER)),
   ]).toEqual([["sparse"], []]);
 });
+
+test("a share's interval keeps its digits where one group is nearly all in one column", () => {
+  const [{ estimate, lower, upper }] = orderTest([
+    [1e15, 1e15],
+    [4e14, 3],
+  ]).shares;
+  // The delta method on the log of the ratio, which is exact at such counts.
+  const reach = 1.959963984540054 * estimate * (1 - estimate) * Math.sqrt(0.5e-15);
+  expect([estimate - lower, upper - estimate]).toBeNear([reach, reach], 1e-5);
+});

@@ -15,10 +15,11 @@ export function shareInterval(counts: Pair, sizes: Pair, confidence: number): In
     const logOdds = findRisingRoot((y) => signedRoot(counts, sizes, y) - side * z, start, 1, 1e-14);
     return 1 / (1 + Math.exp(-logOdds));
   };
+  const estimate = second / (first + second);
   return {
-    estimate: second / (first + second),
-    lower: second === 0 ? 0 : limit(-1),
-    upper: first === 0 ? 1 : limit(1),
+    estimate,
+    lower: second === 0 ? 0 : Math.min(estimate, limit(-1)),
+    upper: first === 0 ? 1 : Math.max(estimate, limit(1)),
   };
 }
 
@@ -28,7 +29,9 @@ function signedRoot([x1, x2]: Pair, [n1, n2]: Pair, logOdds: number): number {
   const [a, b] = [(n2 + x1) * ratio, n1 + x2];
   // The smaller root of (n₁ + n₂) ratio p² − (a + b) p + x₁ + x₂, with its discriminant as a sum.
   const p1 = (2 * (x1 + x2)) / (a + b + Math.sqrt((a - b) ** 2 + 4 * ratio * (n1 - x1) * (n2 - x2)));
-  const [gap1, gap2] = [x1 - n1 * p1, x2 - n2 * ratio * p1];
-  const term = (gap: number, size: number, p: number): number => (p < 1 ? (gap * gap) / (size * p * (1 - p)) : 0);
-  return Math.sign(gap1 - gap2) * Math.sqrt(term(gap1, n1, p1) + term(gap2, n2, ratio * p1));
+  const p2 = ratio * p1;
+  if (Math.min(p1, p2) >= 1) return 0;
+  // At the best fit the groups' scores are opposite, and the one whose chance is further from 1 keeps more digits.
+  const score = p1 < p2 ? (x1 - n1 * p1) / (1 - p1) : (n2 * p2 - x2) / (1 - p2);
+  return score * Math.sqrt(Math.max(0, 1 - p1) / (n1 * p1) + Math.max(0, 1 - p2) / (n2 * p2));
 }

@@ -76,7 +76,7 @@ export function smallSample(
     restriction && n >= FEWEST.tests && n < FEWEST.skewedWald && isSkewed && "Wald's test can reject too often",
   ].filter(Boolean);
   if (doubts.length === 0) return [];
-  const better = restriction?.count === 1 ? "the Student p-value" : n >= FEWEST.tests && "the density power test";
+  const better = n >= FEWEST.tests ? "the density power test" : restriction?.count === 1 && "the Student p-value";
   const advice = isResampled
     ? "Use the bootstrap p-values."
     : better

@@ -19,9 +19,9 @@ export function subjectOf({ columns }: RobustResult): string {
   return columns.join(" − ");
 }
 
-/** For a normal mean the Student reference holds the level in small samples, where the normal one does not. */
-export function leadsWithStudent({ family, null: values = {} }: RobustResult): boolean {
-  return family === "normal" && Object.keys(values).join() === "mean";
+/** The Student reference holds the level in small samples, where the normal one does not; for a normal mean, it always leads. */
+export function leadsWithStudent({ family, n, tests, null: values = {} }: RobustResult): boolean {
+  return (family === "normal" && Object.keys(values).join() === "mean") || (n < 30 && Boolean(tests?.signedRoot));
 }
 
 export function robustPanels(
@@ -116,7 +116,7 @@ function fitPanel(
       x: {
         label: fitText(subjectOf(result), 150) + (hidden > 0 ? ` (${plural(hidden, "value")} off scale)` : ""),
         domain: [from, to],
-        ticks: 5,
+        ticks: Math.max(-from, to) < 5000 ? 5 : 3,
       },
       y: { label: isDiscrete ? "Probability" : "Density", domain: [-0.08 * top, top] },
       color: { type: "linear", domain: [0, 1], range: ["#ffffff", COLORS.ink] },
