@@ -2,6 +2,7 @@ import { logSumExp, sum } from "@x/core";
 import { cressieReadTerm, logRatio } from "./cressie-read.js";
 import type { Measure } from "./measures.js";
 import type { Shares } from "./shares.js";
+import { runKernel } from "./simd-run.js";
 import type { Term } from "./user-phi.js";
 
 /** A divergence, and the part of it that each cell gives. */
@@ -27,11 +28,13 @@ export function measureDivergence(measure: Measure, shares: Shares, workspace: F
   const { term } = measure;
   const { p, q, gaps } = shares;
   const contributions = workspace.subarray(0, p.length);
-  let value = 0;
-  for (let i = 0; i < p.length; i++) {
-    contributions[i] = term(p[i], q[i], gaps[i]);
-    value += contributions[i];
+  const fast = measure.lambda === 2 / 3 ? runKernel("twoThirdsTerms", shares) : null;
+  if (fast) contributions.set(fast.values);
+  for (let i = 0; !fast?.areOrdinary && i < p.length; i++) {
+    if (!fast || contributions[i] === 0) contributions[i] = term(p[i], q[i], gaps[i]);
   }
+  let value = 0;
+  for (let i = 0; i < p.length; i++) value += contributions[i];
   return { value, contributions };
 }
 

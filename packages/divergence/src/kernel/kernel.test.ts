@@ -14,7 +14,7 @@ test.each([0, 2 / 3])("the closed form at lambda %d joins the general one beside
 });
 
 test.each([1e-7, 0.05, 3])("the usual measures are those of single calls, over several runs (spread %d)", (spread) => {
-  const q = list(2500, (i) => (i === 7 ? 0 : 1 + random.integer(1e11)));
+  const q = list(2501, (i) => (i === 7 ? 0 : 1 + random.integer(1e11)));
   const p = q.map((count) => Math.round(count * Math.exp(spread * random.uniform())));
   for (const [field, value] of Object.entries(divergenceBetween([p, q]).measures)) {
     const measure = field.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
@@ -49,4 +49,14 @@ test("many cells draw a warning on the likelihood ratio, though no expected coun
   expect(warningsAt(1000, 10, { lambda: -0.5 })[0].message).toContain("and the power divergence");
   expect([warningsAt(1000, 100), warningsAt(6, 10)]).toEqual([[], []]);
   expect(warningsAt(1000, 2)).toHaveLength(1);
+});
+
+test.each([1e-7, 0.05, 3, 80])("SIMD and plain code agree, with empty and vanishing cells (spread %d)", (spread) => {
+  const q = list(1501, (i) => (i === 3 ? 0 : i === 4 ? 1e-200 : 1 + random.integer(1e11)));
+  const p = q.map((count, i) => (i === 5 && spread > 1 ? 0 : count * Math.exp(spread * random.uniform())));
+  const numbers = () => {
+    const { divergence, contributions, measures } = divergenceBetween([p, q]);
+    return [divergence, ...contributions, ...Object.values(measures).map(Number).filter(Number.isFinite)];
+  };
+  expect(numbers()).toBeNear(withoutSimd(numbers));
 });

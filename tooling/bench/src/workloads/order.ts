@@ -38,8 +38,6 @@ export default [
     data: twoRows(11),
     prepare: weights,
     peer: ORTHANTS,
-    // The recursion costs the cube of the categories; past 100 the weights are simulated, for less.
-    growth: { of: "categories", time: 1000, memory: 100 },
     file: {
       columns: records,
       command: ["divergence", "order", "--vars", "group,grade"],
@@ -47,6 +45,13 @@ export default [
       peerCode: `first <- tabulate(grade[group == 1]); second <- tabulate(grade[group == 2])\n${ORTHANTS.setup}\n${ORTHANTS.code}`,
     },
     agreement: { absolute: 2e-4 },
+  },
+  {
+    // Past 100 categories the weights are simulated, which is another algorithm.
+    name: "divergence order: chi-bar weights of 10 categories",
+    data: twoRows(10),
+    prepare: weights,
+    growth: { of: "categories", time: 1000, memory: 100 },
   },
   { name: "divergence order: chi-bar weights of 30 categories", data: twoRows(30), prepare: weights, target: 0.4 },
   {

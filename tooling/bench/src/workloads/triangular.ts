@@ -17,10 +17,9 @@ const answer = ({ tests }: TriangularResult): number[] => [
   tests.orderedScore.weights.reduce((mean, weight, df) => mean + weight * df, 0),
 ];
 
-/** A side of 12 has 55 contrasts, and one of 35 has 561. */
-const data: Workload["data"] = (random, scale) => ({
-  cells: generate((scale > 1 ? 35 : 12) ** 2, () => drawPoisson(random, 20)),
-});
+const poisson =
+  (side: number, largerSide: number = side): Workload["data"] =>
+  (random, scale) => ({ cells: generate((scale > 1 ? largerSide : side) ** 2, () => drawPoisson(random, 20)) });
 
 const peer = {
   name: "R quadprog on the factorised dual, the ordered score's weights alone",
@@ -39,7 +38,7 @@ export default [
   {
     // Against the other direction there is no published statistic, and so no second set of weights.
     name: "table triangular: all tests, with weights from 50,000 draws, 12 x 12",
-    data,
+    data: poisson(12),
     prepare:
       ({ cells }) =>
       () =>
@@ -54,8 +53,6 @@ export default [
       answer,
       peerCode: `cells <- as.numeric(sub("-", "0", n))\n${peer.setup}\n${peer.code}`,
     },
-    // A draw factorises a band: the contrasts times the square of the side.
-    growth: { of: "contrasts", time: 87, memory: 100 },
     peer,
     // Four standard errors of the difference in the mean df.
     agreement: { absolute: 0.07 },
@@ -63,11 +60,22 @@ export default [
   },
   {
     name: "table triangular: the same with Tsai and Sen's statistic, two sets of weights",
-    data,
+    data: poisson(12),
     prepare:
       ({ cells }) =>
       () =>
         meanDf(cells),
     target: 4,
+  },
+  {
+    // From 15 contrasts to 153. At ten times those of 12 x 12 there would be fewer draws, and so another job.
+    name: "table triangular: all tests, with weights from 50,000 draws, 7 x 7",
+    data: poisson(7, 19),
+    prepare:
+      ({ cells }) =>
+      () =>
+        meanDf(cells, "less"),
+    // A draw factorises a band, which costs the square of the contrasts.
+    growth: { of: "contrasts", time: 104, memory: 104 },
   },
 ] satisfies Workload[];
