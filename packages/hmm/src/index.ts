@@ -9,8 +9,10 @@ export type { FitHmmOptions } from "./fit/settings.js";
 export { toHmmModelFile } from "./model/file.js";
 export type {
   AmountComponent,
+  AmountCounts,
   AmountFamily,
   AmountPosterior,
+  HmmCounts,
   HmmModel,
   HmmModelFile,
   HmmModelSource,

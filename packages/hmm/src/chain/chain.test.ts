@@ -97,7 +97,8 @@ test("the E-step agrees with the sum over all paths", () => {
 
 test("on long records the scaled passes agree with those in logs", () => {
   fc.assert(
-    fc.property(models, listOf(observed, 600), (model, days) => {
+    fc.property(models, listOf(observed, 600), fc.nat(70), (model, days, drought) => {
+      days.fill(0, 100, 100 + drought);
       const { logLikelihood, stateProbabilities } = decodeHmm(days, { modelFile: toModel(model) });
       const dry = model.states.map((_, k) => total(stateProbabilities.map((row, t) => (days[t] === 0) * row[k])));
       const fast = expectationOf(model, days);

@@ -13,6 +13,7 @@ import { type ModelRecordOptions, splitByModel } from "../model/stations.js";
 import { type PrecipitationData, RECORD_OPTIONS } from "../record/columns.js";
 import { gather, type HmmGroups } from "../record/groups.js";
 import type { RecordSummary } from "../record/series.js";
+import { unshiftedWarning } from "../simulate/uncertainty.js";
 import { simulateLike, weatherSource } from "../simulate/weather.js";
 import { type Profile, profiler } from "./profile.js";
 import { type CheckedStatistic, type CheckedValue, compare } from "./summary.js";
@@ -75,7 +76,7 @@ export function checkHmm(data: PrecipitationData, options: CheckHmmOptions): Hmm
   const confidence = checkConfidence(given.confidence);
   const { parts, isGrouped, warnings } = splitByModel(data, given);
   const sources = parts.map(({ season }) => weatherSource(season, parameterUncertainty));
-  const results = parts.map(({ series, warnings }, i): HmmCheck => {
+  const results = parts.map(({ season, series, warnings }, i): HmmCheck => {
     const profile = profiler(series);
     const simulated = mapReplicates(
       resamples,
@@ -89,7 +90,7 @@ export function checkHmm(data: PrecipitationData, options: CheckHmmOptions): Hmm
       parameterUncertainty,
       confidence,
       ...compareProfiles(profile(series.amounts), simulated, series.summary.months, confidence),
-      warnings,
+      warnings: parameterUncertainty ? [...warnings, ...unshiftedWarning(season)] : warnings,
     };
   });
   return gather(results, isGrouped, warnings);

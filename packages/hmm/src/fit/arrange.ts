@@ -1,5 +1,5 @@
 import { sum } from "@x/core";
-import type { AmountComponent, HmmPosterior, Parameters } from "../model/model.js";
+import type { AmountComponent, AmountCounts, AmountPosterior, HmmPosterior, Parameters } from "../model/model.js";
 import type { Summit } from "./climb.js";
 import { range } from "./counts.js";
 
@@ -23,6 +23,15 @@ export function rescale(parameters: Parameters, factor: number): Parameters {
   return { ...parameters, states };
 }
 
+/** The same counts for amounts that are multiplied by `factor`. */
+export function rescaleCounts<T extends AmountCounts>(counts: T, factor: number): T {
+  return { ...counts, sum: counts.sum * factor, sumLog: counts.sumLog + counts.count * Math.log(factor) };
+}
+
+export function rescalePosterior(amount: AmountPosterior, factor: number): AmountPosterior {
+  return { ...rescaleCounts(amount, factor), priorMean: amount.priorMean * factor };
+}
+
 /** Returns to the record's units, and orders states by rising mean daily amount and components by rising mean. */
 export function arrange({ parameters, posterior }: Summit, unit: number, threshold: number): Arranged {
   const { initial, transition, states } = rescale(parameters, unit);
@@ -40,14 +49,7 @@ export function arrange({ parameters, posterior }: Summit, unit: number, thresho
       initial: pick(posterior.initial, order),
       transition: square(posterior.transition),
       weights: order.map((j) => pick(posterior.weights[j], [0, ...within[j].map((m) => m + 1)])),
-      amounts: order.map((j) =>
-        pick(posterior.amounts[j], within[j]).map((amount) => ({
-          ...amount,
-          priorMean: amount.priorMean * unit,
-          sum: amount.sum * unit,
-          sumLog: amount.sumLog + amount.count * Math.log(unit),
-        })),
-      ),
+      amounts: order.map((j) => pick(posterior.amounts[j], within[j]).map((amount) => rescalePosterior(amount, unit))),
     },
   };
 }

@@ -1,9 +1,9 @@
 import { digamma, findRoot, sum } from "@x/core";
 import { toChain } from "../chain/emissions.js";
 import { GREATEST_SHAPE, LEAST_SHAPE } from "../model/amount-posterior.js";
-import type { AmountFamily } from "../model/model.js";
+import type { AmountCounts, AmountFamily } from "../model/model.js";
 import type { Maximisation } from "./climb.js";
-import { type AmountCounts, weightCounts } from "./counts.js";
+import { weightCounts } from "./counts.js";
 
 /** A count below this is as good as 0, and ratios of such counts have lost their digits. */
 const NOTHING = 1e-100;

@@ -4,20 +4,28 @@ import type { Parameters } from "../model/model.js";
 import type { Series } from "../record/series.js";
 import { simulateLike, Weather } from "../simulate/weather.js";
 import { arrange, rescale } from "./arrange.js";
-import { listTerms, type Spread } from "./coefficients.js";
+import { listTerms } from "./coefficients.js";
+import type { Intervals } from "./intervals.js";
 import { fitFrom, type Problem } from "./search.js";
 import type { Settings } from "./settings.js";
 
 export const FEWEST_WET_DAYS = 5;
+/** Each sequence has one first day, so few sequences leave the bootstrap of `initial` almost nothing to vary. */
+const FEW_SEQUENCES = 20;
+
+function initialWarning(sequences: number, stateCount: number): Warning[] {
+  const message = `The initial probabilities rest on the first day of only ${sequences} sequence${sequences === 1 ? "" : "s"}, so their bootstrap intervals mean little. They affect only the first days of a simulation.`;
+  return stateCount > 1 && sequences < FEW_SEQUENCES ? [{ code: "unreliable", message }] : [];
+}
 
 /** The spread of refits to records simulated from a fit, on the same calendar and with the same missing days. */
-export function bootstrapSpreads(
+export function bootstrapIntervals(
   fitted: Parameters,
   series: Series,
   { symbols: { unit }, size }: Problem,
   settings: Settings,
   resampling: ResamplingOptions & { readonly resamples: number },
-): { spreads: Spread[]; warnings: Warning[] } {
+): Intervals {
   const truth = rescale(fitted, unit);
   // Excesses are drawn without the threshold, since adding it would round the smallest of them away.
   const weather = new Weather(truth, 0);
@@ -34,6 +42,6 @@ export function bootstrapSpreads(
   const { standardErrors, lower, upper, warnings } = percentileIntervals(replicates, settings.confidence, cause);
   return {
     spreads: standardErrors.map((standardError, i) => ({ standardError, lower: lower[i], upper: upper[i] })),
-    warnings,
+    warnings: [...warnings, ...initialWarning(series.summary.sequences, size.stateCount)],
   };
 }

@@ -1,6 +1,6 @@
 import { type Chain, toChain } from "../chain/emissions.js";
-import type { HmmPosterior, Parameters } from "../model/model.js";
-import type { Counts, Expectation } from "./counts.js";
+import type { HmmCounts, HmmPosterior, Parameters } from "../model/model.js";
+import type { Expectation } from "./counts.js";
 import { extrapolate } from "./extrapolate.js";
 
 /** What an M-step gives. The objective is the log-likelihood of `chain` less `penalty`. */
@@ -12,7 +12,7 @@ export interface Estimate {
 }
 
 /** The M-step. Where the counts say nothing, it may keep what was there before. */
-export type Maximisation = (counts: Counts, previous: Parameters) => Estimate;
+export type Maximisation = (counts: HmmCounts, previous: Parameters) => Estimate;
 
 export interface Stopping {
   readonly maxIterations: number;
@@ -29,8 +29,8 @@ export interface Summit extends Pick<Estimate, "parameters" | "posterior"> {
 }
 
 interface Point extends Estimate {
-  readonly counts: Counts;
-  readonly expected: Counts;
+  readonly counts: HmmCounts;
+  readonly expected: HmmCounts;
   readonly objective: number;
 }
 
@@ -39,7 +39,7 @@ const STRIDE_FACTOR = 4;
 
 /** Alternates E-steps and M-steps. Each second step tries a SQUAREM jump, kept only if the objective rises. */
 export function climb(start: Parameters, expect: Expectation, maximise: Maximisation, stopping: Stopping): Summit {
-  const visit = (counts: Counts, previous: Parameters): Point => {
+  const visit = (counts: HmmCounts, previous: Parameters): Point => {
     const estimate = maximise(counts, previous);
     const { counts: expected, logLikelihood } = expect(estimate.chain);
     return { ...estimate, counts, expected, objective: logLikelihood - estimate.penalty };

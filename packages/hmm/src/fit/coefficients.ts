@@ -1,11 +1,10 @@
-import { betaQuantile, type Coefficient, findRisingRoot, gammaLower, sum } from "@x/core";
-import { meanOver, type ShapeNode, shapePosterior } from "../model/amount-posterior.js";
-import type { AmountFamily, HmmPosterior, Parameters } from "../model/model.js";
+import type { Coefficient } from "@x/core";
+import type { AmountFamily, Parameters } from "../model/model.js";
 
 export type Spread = Pick<Coefficient, "standardError" | "lower" | "upper">;
 
 /** Something for each parameter of a model, in the model's own shape. */
-interface Layout<T> {
+export interface Layout<T> {
   readonly initial: readonly T[];
   readonly transition: readonly (readonly T[])[];
   readonly states: readonly { dryProbability: T; components: readonly { weight: T; shape: T; rate: T }[] }[];
@@ -47,50 +46,4 @@ export function toCoefficients(
     estimate,
     ...(spreads?.[i] ?? none),
   }));
-}
-
-function betaSpreads(parameters: readonly number[], tail: number): Spread[] {
-  return parameters.map((a, i) => {
-    const b = sum(parameters.filter((_, other) => other !== i));
-    if (b === 0) return { standardError: 0, lower: 1, upper: 1 };
-    const standardError = Math.sqrt((a * b) / (a + b + 1)) / (a + b);
-    return { standardError, lower: betaQuantile(tail, a, b), upper: betaQuantile(1 - tail, a, b) };
-  });
-}
-
-function rateSpread(nodes: readonly ShapeNode[], tail: number): Spread {
-  const mean = meanOver(nodes, ({ g, h }) => g / h);
-  const relativeSd = Math.sqrt(meanOver(nodes, ({ g, h }) => g / (h * mean) ** 2 + (g / (h * mean) - 1) ** 2));
-  const cdf = (logRatio: number): number => meanOver(nodes, ({ g, h }) => gammaLower(h * mean * Math.exp(logRatio), g));
-  const quantile = (p: number): number =>
-    mean * Math.exp(findRisingRoot((logRatio) => cdf(logRatio) - Math.min(p, 1 - 1e-13), 0, relativeSd, 1e-13));
-  return { standardError: mean * relativeSd, lower: quantile(tail), upper: quantile(1 - tail) };
-}
-
-function shapeSpread(nodes: readonly ShapeNode[], tail: number): Spread {
-  const mean = meanOver(nodes, ({ shape }) => shape);
-  const passTail = (inward: readonly ShapeNode[]): number => {
-    let passed = 0;
-    let i = 0;
-    for (; passed < tail; i++) passed += inward[i].probability;
-    return inward[i - 1].shape;
-  };
-  const standardError = Math.sqrt(meanOver(nodes, ({ shape }) => (shape - mean) ** 2));
-  return { standardError, lower: passTail(nodes), upper: passTail(nodes.toReversed()) };
-}
-
-/** The standard deviation and the equal-tailed interval of each marginal of the variational posterior. */
-export function posteriorSpreads(posterior: HmmPosterior, family: AmountFamily, confidence: number): Spread[] {
-  const tail = (1 - confidence) / 2;
-  const states = posterior.weights.map((row, j) => {
-    const [dryProbability, ...weights] = betaSpreads(row, tail);
-    const components = posterior.amounts[j].map((amount, m) => {
-      const { nodes } = shapePosterior(amount, family);
-      return { weight: weights[m], shape: shapeSpread(nodes, tail), rate: rateSpread(nodes, tail) };
-    });
-    return { dryProbability, components };
-  });
-  const initial = betaSpreads(posterior.initial, tail);
-  const transition = posterior.transition.map((row) => betaSpreads(row, tail));
-  return listTerms({ initial, transition, states }, family).map(([, spread]) => spread);
 }

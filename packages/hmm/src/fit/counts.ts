@@ -1,9 +1,9 @@
 import { type Chain, Emissions } from "../chain/emissions.js";
 import { forwardBackward, widthFor } from "../chain/forward-backward.js";
 import { smoothInLogs } from "../chain/smooth.js";
-import { DRY, FIRST_WET, type Symbols } from "../chain/symbols.js";
+import { DRY, FIRST_WET, type Symbols, toStops } from "../chain/symbols.js";
 import { createWorkspace } from "../chain/workspace.js";
-import type { AmountPosterior } from "../model/model.js";
+import type { AmountCounts, HmmCounts } from "../model/model.js";
 
 /** How many states and components a model has. */
 export interface ModelSize {
@@ -11,31 +11,22 @@ export interface ModelSize {
   readonly componentCount: number;
 }
 
-export type AmountCounts = Pick<AmountPosterior, "count" | "sum" | "sumLog">;
-
-/** The expected sufficient statistics, which are all that an M-step needs. */
-export interface Counts {
-  readonly initial: readonly number[];
-  readonly transition: readonly (readonly number[])[];
-  readonly dry: readonly number[];
-  readonly amounts: readonly (readonly AmountCounts[])[];
-}
-
 /** The E-step: the expected counts under a chain, and the log of its total weight. */
-export type Expectation = (chain: Chain) => { counts: Counts; logLikelihood: number };
+export type Expectation = (chain: Chain) => { counts: HmmCounts; logLikelihood: number };
 
 export function range(length: number): number[] {
   return Array.from({ length }, (_, i) => i);
 }
 
 /** Each state's dry days, and then its days in each component. */
-export function weightCounts({ dry, amounts }: Counts): number[][] {
+export function weightCounts({ dry, amounts }: HmmCounts): number[][] {
   return amounts.map((components, j) => [dry[j], ...components.map(({ count }) => count)]);
 }
 
 export function createExpectation(symbols: Symbols, { stateCount: K, componentCount: M }: ModelSize): Expectation {
   const emissions = new Emissions(symbols, K, M);
-  const work = createWorkspace(symbols, widthFor(K));
+  const stops = toStops(symbols);
+  const work = createWorkspace(stops, symbols.frequencies.length, widthFor(K));
   const { width, initial, transition, occupancy } = work;
   const [states, components] = [range(K), range(M)];
   const cleared = (): typeof work => {
@@ -57,7 +48,7 @@ export function createExpectation(symbols: Symbols, { stateCount: K, componentCo
     return { count, sum, sumLog };
   };
   return (chain) => {
-    const scaled = emissions.update(chain).writeScaled(work) + forwardBackward(symbols, chain, cleared());
+    const scaled = emissions.update(chain).writeScaled(work) + forwardBackward(stops, chain, cleared());
     const logLikelihood = Number.isFinite(scaled)
       ? scaled
       : smoothInLogs(symbols, chain, emissions.logs(), cleared()).logLikelihood;

@@ -5,7 +5,6 @@ import type { ModelSize } from "./counts.js";
 import type { Solution } from "./search.js";
 
 const NEAR_BOUND = 7 / 8;
-const FEW_SEQUENCES = 20;
 
 export function describeSize({ stateCount, componentCount }: ModelSize): string {
   return `${stateCount} state${stateCount === 1 ? "" : "s"} with ${componentCount} component${componentCount === 1 ? "" : "s"}`;
@@ -55,15 +54,3 @@ export function searchWarnings({ converged, trace, lead }: Solution, unsettled: 
   }
   return warnings;
 }
-
-/** Each sequence has one first day, so few sequences leave the bootstrap of `initial` almost nothing to vary. */
-export function initialWarning(sequences: number, { stateCount }: ModelSize): Warning[] {
-  const message = `The initial probabilities rest on the first day of only ${sequences} sequence${sequences === 1 ? "" : "s"}, so their bootstrap intervals mean little. They affect only the first days of a simulation.`;
-  return stateCount > 1 && sequences < FEW_SEQUENCES ? [{ code: "unreliable", message }] : [];
-}
-
-export const NARROW_INTERVALS: Warning = {
-  code: "unreliable",
-  message:
-    "The variational intervals are too narrow: in trials, 95% intervals covered the truth as seldom as 3 times in 10. Use `resamples` for bootstrap intervals before you quote any.",
-};

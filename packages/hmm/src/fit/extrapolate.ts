@@ -1,13 +1,9 @@
 // SQUAREM (Varadhan and Roland 2008, scheme 3) on the square roots of the counts. Any point of that space is a valid
 // set of counts, and large and small counts move on a like scale.
-import type { AmountCounts, Counts } from "./counts.js";
+import { mostSumLog } from "../model/amount-posterior.js";
+import type { AmountCounts, HmmCounts } from "../model/model.js";
 
-/** N log(S/N): by Jensen's inequality, the most that the sum of the logs can be. */
-function mostSumLog(count: number, sum: number): number {
-  return count > 0 && sum > 0 ? count * (Math.log(sum) - Math.log(count)) : 0;
-}
-
-function toRoots({ initial, transition, dry, amounts }: Counts): number[] {
+function toRoots({ initial, transition, dry, amounts }: HmmCounts): number[] {
   const values = [...initial];
   for (const row of transition) values.push(...row);
   values.push(...dry);
@@ -17,7 +13,7 @@ function toRoots({ initial, transition, dry, amounts }: Counts): number[] {
   return values.map(Math.sqrt);
 }
 
-function fromRoots(roots: readonly number[], like: Counts): Counts {
+function fromRoots(roots: readonly number[], like: HmmCounts): HmmCounts {
   let i = 0;
   const next = (): number => roots[i++] ** 2;
   const nextAmount = (): AmountCounts => {
@@ -34,11 +30,11 @@ function fromRoots(roots: readonly number[], like: Counts): Counts {
 
 /** Where three successive counts are heading, or `null` if that is no further than the third. */
 export function extrapolate(
-  first: Counts,
-  second: Counts,
-  third: Counts,
+  first: HmmCounts,
+  second: HmmCounts,
+  third: HmmCounts,
   longestStride: number,
-): { counts: Counts; stride: number } | null {
+): { counts: HmmCounts; stride: number } | null {
   const [a, b, c] = [first, second, third].map(toRoots);
   const velocity = a.map((_, i) => b[i] - a[i]);
   const bend = a.map((_, i) => c[i] - b[i] - velocity[i]);

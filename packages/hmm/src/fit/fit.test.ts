@@ -39,7 +39,7 @@ test("the ELBOs of Seattle agree with an independent implementation in R, and th
     1e-4,
   );
   expect([fit.stateCount, fit.componentCount, fit.trace.at(-1)]).toEqual([2, 1, fit.elbo]);
-  expect(codes(fit)).toEqual(["unreliable"]);
+  expect(codes(fit)).toEqual([]);
 });
 
 test("with one state and one component the posterior is exact", () => {
@@ -237,5 +237,7 @@ test.each([
   [{ prior: { shape: 1 } }, /`prior.shape`/],
   [{ prior: { initial: [1, 2] } }, /`prior.initial` must have 1 entries/],
   [{ prior: {}, estimator: "baum-welch" }, /no `prior`/],
+  [{ intervals: "variational", resamples: 9 }, /`resamples` is for the bootstrap/],
+  [{ intervals: "variational", estimator: "baum-welch" }, /only "bootstrap"/],
   [{ restart: 2 }, /restarts/],
 ])("%j is refused", (options, message) => expect(() => fitHmm(few, options)).toThrow(message));

@@ -2,13 +2,15 @@ import type { Coefficient, ResamplingOptions, Result, Warning } from "@x/core";
 import { toChain } from "../chain/emissions.js";
 import type { AmountFamily, HmmModel } from "../model/model.js";
 import type { RecordSummary, Series } from "../record/series.js";
-import { arrange, rescale } from "./arrange.js";
-import { bootstrapSpreads } from "./bootstrap.js";
-import { posteriorSpreads, toCoefficients } from "./coefficients.js";
-import { createExpectation, type ModelSize, weightCounts } from "./counts.js";
-import { boundaryWarning, emptyWarning, initialWarning, NARROW_INTERVALS, searchWarnings } from "./doubts.js";
+import { type Arranged, arrange, rescale, rescaleCounts, rescalePosterior } from "./arrange.js";
+import { bootstrapIntervals } from "./bootstrap.js";
+import { toCoefficients } from "./coefficients.js";
+import { createExpectation, type Expectation, type ModelSize, weightCounts } from "./counts.js";
+import { boundaryWarning, emptyWarning, searchWarnings } from "./doubts.js";
+import { type Intervals, posteriorIntervals } from "./intervals.js";
+import { linearResponse, type Response } from "./linear-response.js";
 import type { Problem, Solution } from "./search.js";
-import type { Settings } from "./settings.js";
+import type { FitHmmOptions, Settings } from "./settings.js";
 
 /** One size of model, and its scores. */
 export interface HmmCandidate {
@@ -31,8 +33,8 @@ export interface HmmFit extends Result, RecordSummary, HmmModel, HmmCandidate {
   /** The ELBO, or for Baum–Welch the log-likelihood, after each iteration. */
   readonly trace: readonly number[];
   readonly candidates: readonly HmmCandidate[];
-  /** Where the limits of the coefficients come from. Variational ones are too narrow; Baum–Welch has none of its own. */
-  readonly intervals: "variational" | "bootstrap" | null;
+  /** Where the limits of the coefficients come from; `null` if there are none, as from Baum–Welch without `resamples`. */
+  readonly intervals: NonNullable<FitHmmOptions["intervals"]> | null;
   readonly confidence: number;
   readonly resamples?: number;
   readonly coefficients: readonly Coefficient[];
@@ -47,6 +49,25 @@ export interface Task {
 
 export function countParameters({ stateCount: K, componentCount: M }: ModelSize, family: AmountFamily): number {
   return K * K - 1 + (family === "gamma" ? 3 : 2) * K * M;
+}
+
+/** A solution as it is reported, and the linear response of its posterior if anything is hidden. */
+function withResponse(
+  solution: Solution,
+  { summary: { wetThreshold } }: Series,
+  { symbols: { unit }, size }: Problem,
+  family: AmountFamily,
+  expect: Expectation,
+): { fit: Arranged; response?: Response } {
+  const fit = arrange(solution, unit, wetThreshold);
+  if (!fit.posterior || size.stateCount * size.componentCount === 1) return { fit };
+  const amounts = fit.posterior.amounts.map((row) => row.map((amount) => rescalePosterior(amount, 1 / unit)));
+  const response = linearResponse({ ...fit.posterior, amounts }, family, expect);
+  const shifts = response.shifts.map((shift) => ({
+    ...shift,
+    amounts: shift.amounts.map((row) => row.map((amount) => rescaleCounts(amount, unit))),
+  }));
+  return { fit: { ...fit, posterior: { ...fit.posterior, shifts } }, response };
 }
 
 /** Chooses among a task's candidates, and gives the winner in the record's units, with its intervals. */
@@ -77,15 +98,14 @@ export function toResult(
   const scores = candidates.map(({ elbo, bic }) => elbo ?? -bic);
   const best = scores.indexOf(Math.max(...scores));
   const [problem, solution] = [problems[best], solutions[best]];
-  const fit = arrange(solution, symbols.unit, series.summary.wetThreshold);
-
-  const bootstrap = resamples
-    ? bootstrapSpreads(solution.parameters, series, problem, settings, { ...options, resamples })
-    : null;
-  const spreads = bootstrap?.spreads ?? (fit.posterior && posteriorSpreads(fit.posterior, family, confidence));
-  const intervals = bootstrap ? "bootstrap" : spreads ? "variational" : null;
-  const isExact = problem.size.stateCount * problem.size.componentCount === 1;
-  const { counts } = createExpectation(symbols, problem.size)(toChain(rescale(fit, 1 / symbols.unit)));
+  const expect = createExpectation(symbols, problem.size);
+  const { fit, response } = withResponse(solution, series, problem, family, expect);
+  const { spreads, warnings }: Intervals = resamples
+    ? bootstrapIntervals(solution.parameters, series, problem, settings, { ...options, resamples })
+    : fit.posterior
+      ? posteriorIntervals(fit.posterior, response, settings)
+      : { warnings: [] };
+  const { counts } = expect(toChain(rescale(fit, 1 / symbols.unit)));
   return {
     method: `Hidden Markov model of daily precipitation, by ${fit.posterior ? "variational Bayes" : "Baum–Welch"}`,
     ...series.summary,
@@ -95,7 +115,7 @@ export function toResult(
     ...fit,
     trace: solution.trace.map(inRecordUnits),
     candidates,
-    intervals,
+    intervals: spreads ? settings.intervals : null,
     confidence,
     resamples,
     coefficients: toCoefficients(fit, family, spreads),
@@ -107,8 +127,7 @@ export function toResult(
       ),
       ...boundaryWarning(fit),
       ...emptyWarning(fit, weightCounts(fit.posterior ? { ...counts, amounts: fit.posterior.amounts } : counts)),
-      ...(bootstrap ? [...bootstrap.warnings, ...initialWarning(series.summary.sequences, problem.size)] : []),
-      ...(intervals === "variational" && !isExact ? [NARROW_INTERVALS] : []),
+      ...warnings,
     ],
   };
 }

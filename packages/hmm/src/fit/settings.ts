@@ -18,6 +18,7 @@ import type { ModelSize } from "./counts.js";
 import { type HmmPrior, toPrior } from "./prior.js";
 
 const ESTIMATORS = ["variational", "baum-welch"] as const;
+const INTERVALS = ["linear-response", "variational", "bootstrap"] as const;
 
 /** The options of `fitHmm`. With `resamples`, the intervals come from a parametric bootstrap. */
 export interface FitHmmOptions extends RecordOptions, ResamplingOptions {
@@ -42,6 +43,11 @@ export interface FitHmmOptions extends RecordOptions, ResamplingOptions {
   /** Take plain steps only, with no extrapolation, as when comparing with another program step by step. */
   readonly plainSteps?: boolean;
   readonly prior?: HmmPrior;
+  /**
+   * `"linear-response"`, the default, widens the variational intervals by what the unseen states leave in doubt.
+   * `"variational"` leaves them too narrow. `"bootstrap"` refits `resamples` simulated records, 199 by default.
+   */
+  readonly intervals?: (typeof INTERVALS)[number];
   /** The level of the intervals: 0.95 by default. */
   readonly confidence?: number;
 }
@@ -61,6 +67,7 @@ const FILLED = [
   "tolerance",
   "plainSteps",
   "prior",
+  "intervals",
   "confidence",
   "seed",
 ] as const;
@@ -72,6 +79,25 @@ function checkCounts(name: string, values: unknown, most: number): number[] {
   const counts = [...new Set(checkNumbers(name, values, { whole: true, atLeast: 1, atMost: most }))];
   if (counts.length > 0) return counts;
   throw new XstatError("invalid-option", `\`${name}\` is empty. Give at least one number.`);
+}
+
+function checkIntervals(
+  { intervals, resamples }: FitHmmOptions,
+  estimator: Settings["estimator"],
+): Settings["intervals"] {
+  if (intervals === undefined) return resamples === undefined ? "linear-response" : "bootstrap";
+  if (checkChoice("intervals", intervals, INTERVALS) === "bootstrap") return intervals;
+  if (estimator === "baum-welch") {
+    throw new XstatError(
+      "invalid-option",
+      'Baum–Welch has only "bootstrap" `intervals`. Ask for those, or use the variational estimator.',
+    );
+  }
+  if (resamples === undefined) return intervals;
+  throw new XstatError(
+    "invalid-option",
+    `\`resamples\` is for the bootstrap, but \`intervals\` is "${intervals}". Leave one out.`,
+  );
 }
 
 export function checkSettings(options: FitHmmOptions): Settings {
@@ -93,6 +119,7 @@ export function checkSettings(options: FitHmmOptions): Settings {
       "Baum–Welch has no `prior`. Leave it out, or use the variational estimator.",
     );
   }
+  const intervals = checkIntervals(options, estimator);
   const componentCounts = checkCounts("components", options.components ?? [1, 2], MOST_COMPONENTS);
   const sizes = checkCounts("states", options.states ?? [1, 2, 3, 4], MOST_STATES).flatMap((stateCount) =>
     componentCounts.map((componentCount) => ({ stateCount, componentCount })),
@@ -115,7 +142,8 @@ export function checkSettings(options: FitHmmOptions): Settings {
     plainSteps: checkFlag("plainSteps", options.plainSteps),
     prior,
     confidence: checkConfidence(options.confidence),
-    resamples,
+    intervals,
+    resamples: intervals === "bootstrap" ? (resamples ?? 199) : undefined,
     seed,
   };
 }

@@ -15,6 +15,8 @@ export interface ShapeNode {
 }
 
 const NEGLIGIBLE = -42;
+/** It divides the 384 steps of the grid. */
+const STRIDE = 16;
 
 let gammaGrid: readonly { shape: number; logGamma: number }[] | undefined;
 
@@ -27,27 +29,58 @@ function gridOf(family: AmountFamily): readonly { shape: number; logGamma: numbe
   return gammaGrid;
 }
 
+/** N log(S/N): by Jensen's inequality, the most that the sum of the logs can be. */
+export function mostSumLog(count: number, sum: number): number {
+  return count > 0 && sum > 0 ? count * (Math.log(sum) - Math.log(count)) : 0;
+}
+
+/** d₀, which gives a wet day's excess the prior mean x̄ at every shape. */
+export function priorRate({ priorShape, priorMean }: AmountPosterior, shape: number): number {
+  return ((priorShape - 1) * priorMean) / shape;
+}
+
+/** The first and last points that may have weight. The log posterior is smooth, so a coarse look finds them. */
+function weightySpan(logAt: (i: number) => number, length: number): [number, number] {
+  if (length === 1) return [0, 0];
+  const coarse: number[] = [];
+  for (let i = 0; i < length; i += STRIDE) coarse.push(logAt(i));
+  const floor = Math.max(...coarse) + NEGLIGIBLE;
+  const isWeighty = (log: number): boolean => log >= floor;
+  return [
+    Math.max(0, (coarse.findIndex(isWeighty) - 1) * STRIDE),
+    Math.min(length - 1, (coarse.findLastIndex(isWeighty) + 1) * STRIDE),
+  ];
+}
+
 /** The shapes that have any weight, in rising order, and the log of the marginal likelihood of the component's days. */
 export function shapePosterior(
-  { priorShape, priorMean, count, sum, sumLog }: AmountPosterior,
+  amount: AmountPosterior,
   family: AmountFamily,
 ): { nodes: ShapeNode[]; logEvidence: number } {
+  const { priorShape, count, sum, sumLog } = amount;
   const grid = gridOf(family);
-  const priorRate = (shape: number): number => ((priorShape - 1) * priorMean) / shape;
-  const logs = grid.map((node) => {
-    const [g, d] = [priorShape + count * node.shape, priorRate(node.shape)];
+  const logAt = (i: number): number => {
+    const { shape } = grid[i];
+    const g = priorShape + count * shape;
+    const d = priorRate(amount, shape);
     return (
-      priorShape * Math.log(d) + logGamma(g) - g * Math.log(d + sum) + (node.shape - 1) * sumLog - count * node.logGamma
+      priorShape * Math.log(d) + logGamma(g) - g * Math.log(d + sum) + (shape - 1) * sumLog - count * grid[i].logGamma
     );
-  });
+  };
+  const [first, last] = weightySpan(logAt, grid.length);
+  const logs: number[] = [];
+  for (let i = first; i <= last; i++) logs.push(logAt(i));
   const peak = Math.max(...logs);
-  const heights = logs.map((log) => (log - peak > NEGLIGIBLE ? Math.exp(log - peak) : 0));
-  const total = heights.reduce((a, b) => a + b);
-  const nodes: ShapeNode[] = [];
-  grid.forEach(({ shape }, i) => {
-    if (heights[i] === 0) return;
-    nodes.push({ shape, probability: heights[i] / total, g: priorShape + count * shape, h: priorRate(shape) + sum });
-  });
+  const nodes = [];
+  let total = 0;
+  for (let i = first; i <= last; i++) {
+    if (!(logs[i - first] - peak > NEGLIGIBLE)) continue;
+    const { shape } = grid[i];
+    const probability = Math.exp(logs[i - first] - peak);
+    total += probability;
+    nodes.push({ shape, probability, g: priorShape + count * shape, h: priorRate(amount, shape) + sum });
+  }
+  for (const node of nodes) node.probability /= total;
   return { nodes, logEvidence: peak + Math.log(total / grid.length) - logGamma(priorShape) };
 }
 

@@ -7,6 +7,11 @@ export class Field {
     readonly path: string = "",
   ) {}
 
+  /** An optional field may be left out, or be `null`. */
+  get isGiven(): boolean {
+    return this.value !== undefined && this.value !== null;
+  }
+
   refuse(fault: string): never {
     const subject = this.path === "" ? "The model file" : `In the model file, ${this.path}`;
     throw new XstatError("invalid-format", `${subject} ${fault}`);

@@ -4,6 +4,7 @@ import {
   type AmountFamily,
   type AmountPosterior,
   FAMILIES,
+  type HmmCounts,
   type HmmModel,
   type HmmModelFile,
   type HmmModelSource,
@@ -22,6 +23,8 @@ const probability = (field: Field): number =>
   field.number("a probability, from 0 to 1", (p) => p >= 0 && p <= 1 + SUM_TOLERANCE);
 const upTo = (field: Field, most: number): number =>
   field.number(`a number from 0 to ${most.toExponential()}`, (x) => x >= 0 && x <= most);
+const within = (field: Field, most: number): number =>
+  field.number(`a number of size at most ${most.toExponential()}`, (x) => Math.abs(x) <= most);
 
 function checkTotal(field: Field, probabilities: readonly number[]): void {
   const total = sum(probabilities);
@@ -65,22 +68,41 @@ function readAmountPosterior(field: Field): AmountPosterior {
     priorMean: field.get("priorMean").number("a positive number", (mean) => mean > 1e-300 && mean <= HUGE),
     count: upTo(field.get("count"), MOST_DAYS),
     sum: upTo(field.get("sum"), HUGE),
-    sumLog: field.get("sumLog").number("a number", (total) => Math.abs(total) <= HUGE),
+    sumLog: within(field.get("sumLog"), HUGE),
+  };
+}
+
+/** An entry for each component of each state. */
+function readAmounts<T>(field: Field, states: readonly WeatherState[], size: Size, read: (entry: Field) => T): T[][] {
+  return field
+    .list(size)
+    .map((row, j) => row.list({ length: states[j].components.length, meaning: "one for each component" }).map(read));
+}
+
+function readShift(field: Field, states: readonly WeatherState[], size: Size): HmmCounts {
+  const days = (row: Field): number[] => row.list(size).map((entry) => within(entry, MOST_DAYS));
+  return {
+    initial: days(field.get("initial")),
+    transition: field.get("transition").list(size).map(days),
+    dry: days(field.get("dry")),
+    amounts: readAmounts(field.get("amounts"), states, size, (entry) => ({
+      count: within(entry.get("count"), MOST_DAYS),
+      sum: within(entry.get("sum"), HUGE),
+      sumLog: within(entry.get("sumLog"), HUGE),
+    })),
   };
 }
 
 function readPosterior(field: Field, states: readonly WeatherState[], size: Size): HmmPosterior {
   const rows = (name: string): Field[] => field.get(name).list(size);
-  const lengths = states.map(({ components }) => components.length);
+  const meaning = "one for the dry day and one for each component";
+  const shifts = field.get("shifts");
   return {
     initial: readDirichlet(field.get("initial"), size),
     transition: rows("transition").map((row) => readDirichlet(row, size)),
-    weights: rows("weights").map((row, j) =>
-      readDirichlet(row, { length: lengths[j] + 1, meaning: "one for the dry day and one for each component" }),
-    ),
-    amounts: rows("amounts").map((row, j) =>
-      row.list({ length: lengths[j], meaning: "one for each component" }).map(readAmountPosterior),
-    ),
+    weights: rows("weights").map((row, j) => readDirichlet(row, { length: states[j].components.length + 1, meaning })),
+    amounts: readAmounts(field.get("amounts"), states, size, readAmountPosterior),
+    ...(shifts.isGiven && { shifts: shifts.list().map((shift) => readShift(shift, states, size)) }),
   };
 }
 
@@ -113,8 +135,7 @@ function readModel(field: Field): HmmModel {
       .list(size)
       .map((row) => readDistribution(row, size)),
     states,
-    ...(posterior.value !== undefined &&
-      posterior.value !== null && { posterior: readPosterior(posterior, states, size) }),
+    ...(posterior.isGiven && { posterior: readPosterior(posterior, states, size) }),
   };
 }
 

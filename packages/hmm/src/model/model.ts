@@ -17,25 +17,40 @@ export interface WeatherState {
   readonly components: readonly AmountComponent[];
 }
 
-/** What fixes the posterior of a component's shape and rate. */
-export interface AmountPosterior {
-  /** The shape of the gamma prior on the rate. */
-  readonly priorShape: number;
-  /** The prior mean of the excess. */
-  readonly priorMean: number;
-  /** The expected number of days in the component, and their sums of the excess and of its log. */
+/** A number of days in a component, and their sums of the excess and of its log. */
+export interface AmountCounts {
   readonly count: number;
   readonly sum: number;
   readonly sumLog: number;
 }
 
-/** The variational posterior. All but `amounts` are Dirichlet parameters. */
+/** All that the hidden states and components say of the parameters. */
+export interface HmmCounts {
+  /** The sequences that start in each state. */
+  readonly initial: readonly number[];
+  readonly transition: readonly (readonly number[])[];
+  /** The dry days of each state. */
+  readonly dry: readonly number[];
+  readonly amounts: readonly (readonly AmountCounts[])[];
+}
+
+/** The expected counts of a component and its prior, which fix the posterior of a component's shape and rate. */
+export interface AmountPosterior extends AmountCounts {
+  /** The shape of the gamma prior on the rate. */
+  readonly priorShape: number;
+  /** The prior mean of the excess. */
+  readonly priorMean: number;
+}
+
+/** The variational posterior. `initial`, `transition` and `weights` are Dirichlet parameters. */
 export interface HmmPosterior {
   readonly initial: readonly number[];
   readonly transition: readonly (readonly number[])[];
   /** A row for each state: the dry day first, then the components. */
   readonly weights: readonly (readonly number[])[];
   readonly amounts: readonly (readonly AmountPosterior[])[];
+  /** How the unseen counts may differ from those expected: by the sum of these, each times a standard normal draw. */
+  readonly shifts?: readonly HmmCounts[];
 }
 
 /** The generator of one station in one season. */

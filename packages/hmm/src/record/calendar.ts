@@ -39,7 +39,7 @@ export function formatDay(day: number): string {
 
 function toDay(year: number, inYear: number, inMonth: number): number {
   const month = 12 * year + inYear - 1;
-  const exists = inYear >= 1 && inYear <= 12 && inMonth >= 1 && inMonth <= daysIn(month);
+  const exists = inYear >= 1 && inYear <= 12 && inMonth >= 1 && (inMonth <= 28 || inMonth <= daysIn(month));
   return exists ? firstDayOf(month) + inMonth - 1 : Number.NaN;
 }
 

@@ -55,7 +55,10 @@ const [TRACE, FAILED] = [1, 2];
 /** A number for each cell. A factor's levels are converted once each. */
 function convertCells(column: Column, convert: (cell: Cell, row: number) => number): Float64Array {
   const values = new Float64Array(isFactor(column) ? column.codes.length : column.length);
-  if (!isFactor(column)) return values.map((_, i) => convert(column[i], i + 1));
+  if (!isFactor(column)) {
+    for (let i = 0; i < values.length; i++) values[i] = convert(column[i], i + 1);
+    return values;
+  }
   const known = new Array<number | undefined>(column.levels.length + 1);
   return values.map((_, i) => {
     const code = column.codes[i];

@@ -1,8 +1,8 @@
 import { firstAtLeast, quote, sortTogether, type Warning, XstatError } from "@x/core";
-import { formatDay, monthOf, monthOfYear } from "./calendar.js";
+import { firstDayOf, formatDay, monthOf, monthOfYear } from "./calendar.js";
 import { type PrecipitationData, type RecordOptions, type Rows, readRows } from "./columns.js";
 import { checkPeriod, type Period } from "./period.js";
-import { LONGEST_GAP, type Season, type Series, toSeries } from "./series.js";
+import { LONGEST_GAP, type Observations, type Season, type Series, toSeries } from "./series.js";
 
 /** A station's days in one season. */
 export interface Part<S extends Season> {
@@ -59,24 +59,39 @@ function checkedAmount({ amounts, column }: Rows, row: number): number {
   throw new XstatError("invalid-data", reason, { row: row + 1, column });
 }
 
-/** The rows of each station that lie in the period. */
+/** The rows of each station that lie in the period, by the station's code. A station with no row at all has no entry. */
 function rowsByStation({ amounts, days, stations }: Rows, period: Period, dropped: Dropped): Map<number, number[]> {
-  const lists = new Map<number, number[]>(stations ? [] : [[1, []]]);
+  const lists: (number[] | undefined)[] = stations
+    ? [undefined, ...stations.levels.map(() => undefined)]
+    : [undefined, []];
   for (let row = 0; row < amounts.length; row++) {
     const code = stations ? stations.codes[row] : 1;
-    if (code > 0 && !lists.has(code)) lists.set(code, []);
+    const list = lists[code] ?? [];
+    if (code > 0) lists[code] = list;
     if (code === 0) dropped.station++;
     else if (days && Number.isNaN(days[row])) dropped.date++;
     else if (days && (days[row] < period.from || days[row] > period.to)) dropped.period++;
-    else lists.get(code)?.push(row);
+    else list.push(row);
   }
-  return new Map([...lists].sort(([a], [b]) => a - b));
+  return new Map(lists.flatMap((list, code) => (list ? [[code, list] as const] : [])));
 }
 
-function sortByDate(list: number[], rows: Rows, options: RecordOptions): { days: Float64Array; order: Float64Array } {
+/** A station's rows by rising date. */
+interface Sorted {
+  readonly days: Float64Array;
+  readonly order: Float64Array;
+}
+
+function sortByDate(list: number[], rows: Rows, options: RecordOptions): Sorted {
   const order = new Float64Array(list);
-  const days = order.map((row, i) => (rows.days ? rows.days[row] : i + 1));
-  if (days.some((day, i) => day < days[i - 1])) sortTogether(days, order);
+  const days = new Float64Array(list.length);
+  let isRising = true;
+  for (let i = 0; i < days.length; i++) {
+    days[i] = rows.days ? rows.days[list[i]] : i + 1;
+    if (i > 0 && days[i] <= days[i - 1]) isRising = false;
+  }
+  if (isRising) return { days, order };
+  sortTogether(days, order);
   const twice = days.findIndex((day, i) => day === days[i - 1]);
   if (twice < 0) return { days, order };
   const row = Math.max(order[twice - 1], order[twice]);
@@ -85,6 +100,34 @@ function sortByDate(list: number[], rows: Rows, options: RecordOptions): { days:
     : ["", "If there are several stations, name their column with `by`; otherwise keep one row for each day."];
   const reason = `${formatDay(days[twice])} is a duplicate date${where}. ${remedy}`;
   throw new XstatError("invalid-data", reason, { row: row + 1, column: options.date });
+}
+
+/** The observations in some months, and the days of those months whose rows have no amount. */
+function pickSeason(
+  { days, order }: Sorted,
+  rows: Rows,
+  months: readonly number[],
+): { observed: Observations; blanks: number[] } {
+  const [kept, amounts] = [new Int32Array(days.length), new Float64Array(days.length)];
+  const blanks: number[] = [];
+  let count = 0;
+  let traceDays = 0;
+  for (let i = 0, monthEnd = -Infinity, isInSeason = false; i < days.length; i++) {
+    if (days[i] >= monthEnd) {
+      const month = monthOf(days[i]);
+      monthEnd = firstDayOf(month + 1);
+      isInSeason = months.includes(monthOfYear(month));
+    }
+    if (!isInSeason) continue;
+    const row = order[i];
+    if (Number.isNaN(rows.amounts[row])) blanks.push(days[i]);
+    else {
+      kept[count] = days[i];
+      amounts[count++] = checkedAmount(rows, row);
+      traceDays += rows.isTrace[row];
+    }
+  }
+  return { observed: { days: kept.subarray(0, count), amounts: amounts.subarray(0, count), traceDays }, blanks };
 }
 
 /** How many of `days` fall in no sequence. */
@@ -114,21 +157,10 @@ export function splitRecord<S extends Season>(
     if (!rows.days && seasons.some(({ months }) => months.length < 12)) {
       throw new XstatError("invalid-option", "A model of some months needs dates. Name their column with `date`.");
     }
-    const { days, order } = sortByDate(list, rows, options);
-    const inYear = days.map((day) => monthOfYear(monthOf(day)));
-    dropped.months += days.length;
+    const sorted = sortByDate(list, rows, options);
+    dropped.months += list.length;
     for (const season of seasons) {
-      const observed = { days: [] as number[], amounts: [] as number[], traceDays: 0 };
-      const blanks: number[] = [];
-      order.forEach((row, i) => {
-        if (!season.months.includes(inYear[i])) return;
-        if (Number.isNaN(rows.amounts[row])) blanks.push(days[i]);
-        else {
-          observed.days.push(days[i]);
-          observed.amounts.push(checkedAmount(rows, row));
-          observed.traceDays += rows.isTrace[row];
-        }
-      });
+      const { observed, blanks } = pickSeason(sorted, rows, season.months);
       const series = toSeries(observed, station, season, rows.days !== undefined);
       const [missing, total] = [countOutside(blanks, series), blanks.length + observed.days.length];
       dropped.months -= total;

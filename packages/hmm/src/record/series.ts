@@ -40,8 +40,8 @@ export interface Series {
 
 /** The observed days of a station in a season, by rising date. */
 export interface Observations {
-  readonly days: readonly number[];
-  readonly amounts: readonly number[];
+  readonly days: Int32Array;
+  readonly amounts: Float64Array;
   readonly traceDays: number;
 }
 
@@ -57,30 +57,29 @@ function isBridged(before: number, after: number, months: readonly number[]): bo
 /** Lays observations on the calendar, and cuts them where a gap is long or leaves the season. */
 export function toSeries(observed: Observations, group: string | null, season: Season, isDated: boolean): Series {
   const { months, wetThreshold } = season;
-  const days: number[] = [];
-  const amounts: number[] = [];
+  const n = observed.days.length;
+  const places = new Int32Array(n);
   const bounds: number[] = [];
+  let length = 0;
+  for (let i = 0; i < n; i++) {
+    if (i === 0 || !isBridged(observed.days[i - 1], observed.days[i], months)) bounds.push(length);
+    else length += observed.days[i] - observed.days[i - 1] - 1;
+    places[i] = length++;
+  }
+  const [days, amounts] = [new Int32Array(length), new Float64Array(length).fill(Number.NaN)];
   let wetDays = 0;
-  observed.days.forEach((day, i) => {
-    if (i === 0 || !isBridged(observed.days[i - 1], day, months)) bounds.push(days.length);
-    else {
-      for (let gap = observed.days[i - 1] + 1; gap < day; gap++) {
-        days.push(gap);
-        amounts.push(Number.NaN);
-      }
-    }
+  for (let i = 0, t = 0; i < n; i++) {
+    for (; t <= places[i]; t++) days[t] = observed.days[i] - (places[i] - t);
     const isWet = observed.amounts[i] > wetThreshold;
     if (isWet) wetDays++;
-    days.push(day);
-    amounts.push(isWet ? observed.amounts[i] : 0);
-  });
-  const n = observed.days.length;
+    amounts[places[i]] = isWet ? observed.amounts[i] : 0;
+  }
   const [from, to] = isDated && n > 0 ? [formatDay(days[0]), formatDay(days[days.length - 1])] : [null, null];
   const counts = { n, wetDays, traceDays: observed.traceDays, missingDays: days.length - n, sequences: bounds.length };
   return {
     summary: { group, months: [...months], wetThreshold, from, to, ...counts },
-    amounts: new Float64Array(amounts),
-    days: new Int32Array(days),
+    amounts,
+    days,
     bounds: new Int32Array([...bounds, days.length]),
   };
 }

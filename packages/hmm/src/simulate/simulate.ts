@@ -5,6 +5,7 @@ import type { HmmModelSource } from "../model/model.js";
 import { formatDay } from "../record/calendar.js";
 import { gather, groupSkipped, type HmmGroups } from "../record/groups.js";
 import { countDays, type Plan, type SimulateHmmOptions, stretchesOf, toPlan } from "./plan.js";
+import { unshiftedWarning } from "./uncertainty.js";
 
 /** What was simulated. */
 interface Extent {
@@ -78,7 +79,8 @@ export function simulateHmm(
     }
     const statistics = summariseStatistics(outputs.filter((_, part) => parts[part].index === index).flat(), confidence);
     const method = "Simulation from a hidden Markov model of daily precipitation";
-    results.push({ method, n: days * draws, group, months, ...extents[index], statistics, warnings: [] });
+    const doubts = parameterUncertainty ? unshiftedWarning(models[index]) : [];
+    results.push({ method, n: days * draws, group, months, ...extents[index], statistics, warnings: doubts });
   }
   const result = gather(results, models.length > 1, warnings);
   return "groups" in result ? sealResult({ ...result, ...extent(models.flatMap(({ months }) => months)) }) : result;

@@ -1,8 +1,8 @@
-import { categoricalSampler, drawDirichlet, drawExponential, drawGamma, type RandomStream, XstatError } from "@x/core";
-import { shapePosterior } from "../model/amount-posterior.js";
-import type { AmountFamily, HmmModel, HmmPosterior, Parameters, WeatherState } from "../model/model.js";
+import { categoricalSampler, drawExponential, drawGamma, type RandomStream, XstatError } from "@x/core";
+import type { HmmModel, Parameters, WeatherState } from "../model/model.js";
 import { describeGroup } from "../record/groups.js";
 import type { Series } from "../record/series.js";
+import { drawParameters } from "./uncertainty.js";
 
 type Choice = (random: RandomStream) => number;
 
@@ -42,42 +42,19 @@ export class Weather {
   }
 }
 
-function posteriorSampler(posterior: HmmPosterior, family: AmountFamily): (random: RandomStream) => Parameters {
-  const amounts = posterior.amounts.map((row) =>
-    row.map((amount) => {
-      const { nodes } = shapePosterior(amount, family);
-      return { nodes, choose: categoricalSampler(nodes.map(({ probability }) => probability)) };
-    }),
-  );
-  return (random) => {
-    const draw = (parameters: readonly number[]): number[] => Array.from(drawDirichlet(random, parameters));
-    return {
-      initial: draw(posterior.initial),
-      transition: posterior.transition.map(draw),
-      states: posterior.weights.map(draw).map(([dryProbability, ...weights], j) => ({
-        dryProbability,
-        components: amounts[j].map(({ nodes, choose }, m) => {
-          const { shape, g, h } = nodes[choose(random)];
-          return { weight: weights[m], shape, rate: drawGamma(random, g, h) };
-        }),
-      })),
-    };
-  };
-}
-
 /** The weather of each realization: the model's own, or with parameters drawn from its posterior. */
 export function weatherSource(model: HmmModel, isUncertain: boolean): (random: RandomStream) => Weather {
   if (!isUncertain) {
     const weather = new Weather(model, model.wetThreshold);
     return () => weather;
   }
-  if (!model.posterior) {
+  const { posterior, family, wetThreshold } = model;
+  if (!posterior) {
     const which = model.group === null ? "" : ` of ${describeGroup(model)}`;
     const reason = `\`parameterUncertainty\` needs a posterior, but the model${which} has none. Fit it by variational Bayes, or leave the option out.`;
     throw new XstatError("invalid-option", reason);
   }
-  const drawParameters = posteriorSampler(model.posterior, model.family);
-  return (random) => new Weather(drawParameters(random), model.wetThreshold);
+  return (random) => new Weather(drawParameters(random, posterior, family), wetThreshold);
 }
 
 /** Amounts on a record's own sequences, with NaN on the days that it misses. */

@@ -40,6 +40,7 @@ export default defineCommand<FitHmmOptions, Outcome<HmmFit>>({
     maxIterations: numberFlag("the most iterations of a fit (default: 5000)"),
     tolerance: numberFlag("stop at a gain under this for each observed day (default: 1e-9)", "T"),
     plainSteps: toggle("do not extrapolate: slower, but comparable step by step with other programs"),
+    intervals: wordFlag("linear-response (default), bootstrap, or variational, which are too narrow"),
     resamples: numberFlag("give bootstrap intervals, from this many simulated records; use 199 or more", "B"),
     confidence: FLAGS.confidence,
     seed: FLAGS.seed,
@@ -137,14 +138,15 @@ function parametersTable({
   stateCount,
   componentCount,
 }: HmmFit): Table {
+  const isExact = stateCount * componentCount === 1 && intervals !== null && intervals !== "bootstrap";
   const trust = {
-    bootstrap: `These are bootstrap percentile intervals from ${resamples} simulated records: the ones to quote. They assume that the model and its size are right.`,
-    variational:
-      stateCount * componentCount > 1
-        ? "Do not quote these variational intervals: they are too narrow. --resamples 199 gives bootstrap intervals, which came close to their level in trials."
-        : "With one state and one component these posterior intervals are exact, if days are indeed independent.",
-    none: "Baum–Welch has no intervals of its own; --resamples 199 gives bootstrap intervals.",
-  }[intervals ?? "none"];
+    exact: "With one state and one component these posterior intervals are exact, if days are indeed independent.",
+    "linear-response":
+      "These intervals allow for the states being unseen: the variational ones alone would be too narrow. They assume that the model and its size are right.",
+    bootstrap: `These are bootstrap percentile intervals from ${resamples} simulated records. They assume that the model and its size are right.`,
+    variational: "Do not quote these variational intervals: they are too narrow.",
+    none: "This fit has no intervals of its own; --resamples 199 gives bootstrap intervals.",
+  }[isExact ? "exact" : (intervals ?? "none")];
   const note = `${trust} The first number of a term is the state; the second is the next state or the component. A component's mean above the threshold is its shape (1 if exponential) over its rate.`;
   const rows = intervals ? coefficients : coefficients.map(({ term, estimate }) => ({ term, estimate }));
   return estimatesTable("Parameters", rows, confidence, note);

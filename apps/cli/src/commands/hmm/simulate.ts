@@ -50,7 +50,6 @@ export default defineCommand<SimulateHmmOptions, Outcome<HmmSimulation>, HmmMode
           ["", draws > 1 ? "Mean" : "Value", "SD", `${level} lower`, `${level} upper`],
           ({ simulated, sd, lower, upper }) => (draws > 1 ? [simulated, sd, lower, upper] : [simulated]),
         ),
-        parameterUncertainty && "The variational posterior is too narrow, so the spread that it adds is a lower bound.",
         context.settings.output === undefined && "--output FILE.csv writes the days themselves.",
       ],
       figure: (kit) => firstDays(kit, simulation, context),
