@@ -3,7 +3,8 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { createExpectation } from "../fit/counts.js";
 import { decodeHmm } from "../index.js";
-import { toChain } from "./emissions.js";
+import { Emissions, toChain } from "./emissions.js";
+import { smoothInLogs } from "./smooth.js";
 import { toSymbols } from "./symbols.js";
 
 const YEAR = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12];
@@ -99,8 +100,13 @@ test("on long records the scaled passes agree with those in logs", () => {
   fc.assert(
     fc.property(models, listOf(observed, 600), fc.nat(70), (model, days, drought) => {
       days.fill(0, 100, 100 + drought);
-      const { logLikelihood, stateProbabilities } = decodeHmm(days, { modelFile: toModel(model) });
-      const dry = model.states.map((_, k) => total(stateProbabilities.map((row, t) => (days[t] === 0) * row[k])));
+      const symbols = toSymbols(Float64Array.from(days), Int32Array.of(0, days.length), 0, 1);
+      const [chain, K] = [toChain(model), model.states.length];
+      const logs = new Emissions(symbols, K, 2).update(chain).logs();
+      const { logLikelihood, probabilities } = smoothInLogs(symbols, chain, logs);
+      const dry = model.states.map((_, k) => total(days.map((y, t) => (y === 0) * probabilities[t * K + k])));
+      const { stateProbabilities } = decodeHmm(days, { modelFile: toModel(model) });
+      expect(stateProbabilities.flat()).toBeNear([...probabilities], 1e-9, 1e-12);
       const fast = expectationOf(model, days);
       expect([fast.logLikelihood, fast.counts.dry]).toBeNear([logLikelihood, dry], 1e-10);
     }),

@@ -81,7 +81,7 @@ export class Emissions {
   }
 
   /** Writes each symbol's emissions without their largest exponent, and returns what that takes from the log-likelihood. */
-  writeScaled({ table, width }: Workspace): number {
+  writeScaled({ table, width }: Pick<Workspace, "table" | "width">): number {
     const { peaks, masses, stateCount } = this;
     const { frequencies } = this.symbols;
     let removed = 0;

@@ -1,7 +1,8 @@
 import { logSumExp } from "@x/core";
-import type { Chain } from "./emissions.js";
+import type { Chain, Emissions } from "./emissions.js";
+import { forwardBackward, widthFor } from "./forward-backward.js";
 import type { Symbols } from "./symbols.js";
-import type { Visits } from "./workspace.js";
+import { createWorkspace, type Visits } from "./workspace.js";
 
 export interface Smoothed {
   readonly logLikelihood: number;
@@ -76,4 +77,31 @@ export function smoothInLogs(
     }
   }
   return { logLikelihood, probabilities };
+}
+
+/** With every transition above this, a state that underflows on one day is reached again on the next. */
+const LEAST_SAFE_TRANSITION = 1e-50;
+
+/** The same by the scaled passes where those are safe. Each day is its own symbol, so its visits are its probabilities. */
+export function smooth(symbols: Symbols, chain: Chain, emissions: Emissions): Smoothed {
+  const { codes, bounds, frequencies } = symbols;
+  const K = chain.initial.length;
+  if (chain.transition.every((chance) => chance > LEAST_SAFE_TRANSITION)) {
+    const width = widthFor(K);
+    const table = new Float64Array(frequencies.length * width);
+    const removed = emissions.writeScaled({ table, width });
+    const stops = { codes: new Int32Array(codes.length), gaps: new Uint8Array(codes.length), longestGap: 0, bounds };
+    const work = createWorkspace(stops, codes.length, width);
+    for (let t = 0; t < codes.length; t++) {
+      stops.codes[t] = t;
+      for (let k = 0; k < K; k++) work.table[t * width + k] = table[codes[t] * width + k];
+    }
+    const logLikelihood = removed + forwardBackward(stops, chain, work);
+    const probabilities = new Float64Array(codes.length * K);
+    for (let t = 0; t < codes.length; t++) {
+      for (let k = 0; k < K; k++) probabilities[t * K + k] = Math.min(1, work.occupancy[t * width + k]);
+    }
+    if (Number.isFinite(logLikelihood)) return { logLikelihood, probabilities };
+  }
+  return smoothInLogs(symbols, chain, emissions.logs());
 }

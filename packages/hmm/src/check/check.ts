@@ -20,7 +20,7 @@ import { type CheckedStatistic, type CheckedValue, compare } from "./summary.js"
 import { STATISTIC_NAMES } from "./tally.js";
 
 /** The options of `checkHmm`. `resamples` is 199 by default. */
-export interface CheckHmmOptions extends ModelRecordOptions, ResamplingOptions {
+export interface HmmCheckOptions extends ModelRecordOptions, ResamplingOptions {
   /** Draw the parameters from the posterior, once for each realization. */
   readonly parameterUncertainty?: boolean;
   /** The share of realizations between the limits: 0.95 by default. */
@@ -35,7 +35,7 @@ export interface CheckedSpells extends CheckedValue {
 }
 
 /** The result of `checkHmm` for one station and season. */
-export interface HmmCheck extends Result, RecordSummary {
+export interface HmmCheckResult extends Result, RecordSummary {
   readonly resamples: number;
   readonly parameterUncertainty: boolean;
   readonly confidence: number;
@@ -62,7 +62,10 @@ export interface HmmCheck extends Result, RecordSummary {
  * const { statistics } = checkHmm(record, { modelFile: fitHmm(record, { states: 1, components: 1 }) });
  * statistics.find(({ name }) => name === "meanDrySpell").observed; // => 1.25
  */
-export function checkHmm(data: PrecipitationData, options: CheckHmmOptions): HmmCheck | HmmGroups<HmmCheck> {
+export function checkHmm(
+  data: PrecipitationData,
+  options: HmmCheckOptions,
+): HmmCheckResult | HmmGroups<HmmCheckResult> {
   const given = options ?? {};
   checkOptionNames(given, [
     ...RECORD_OPTIONS,
@@ -76,7 +79,7 @@ export function checkHmm(data: PrecipitationData, options: CheckHmmOptions): Hmm
   const confidence = checkConfidence(given.confidence);
   const { parts, isGrouped, warnings } = splitByModel(data, given);
   const sources = parts.map(({ season }) => weatherSource(season, parameterUncertainty));
-  const results = parts.map(({ season, series, warnings }, i): HmmCheck => {
+  const results = parts.map(({ season, series, warnings }, i): HmmCheckResult => {
     const profile = profiler(series);
     const simulated = mapReplicates(
       resamples,
@@ -108,7 +111,7 @@ function compareProfiles(
   simulated: readonly Profile[],
   months: readonly number[],
   confidence: number,
-): Pick<HmmCheck, "statistics" | "byMonth" | "spells" | "annualMaxima"> {
+): Pick<HmmCheckResult, "statistics" | "byMonth" | "spells" | "annualMaxima"> {
   const across = (pick: (profile: Profile) => number): CheckedValue =>
     compare(pick(observed), simulated.map(pick), confidence);
   const spells = (kind: "dry" | "wet"): CheckedSpells[] => {

@@ -46,6 +46,17 @@ export class Correlation {
     this.xy += x * y;
   }
 
+  /** Adds the pair (0, 0) a number of times. */
+  addZeros(times: number): void {
+    const { originX, originY } = this;
+    this.count += times;
+    this.x -= times * originX;
+    this.y -= times * originY;
+    this.xx += times * originX * originX;
+    this.yy += times * originY * originY;
+    this.xy += times * originX * originY;
+  }
+
   get value(): number {
     const { count, x, y, xx, yy, xy } = this;
     const spread = Math.sqrt(xx - (x * x) / count) * Math.sqrt(yy - (y * y) / count);

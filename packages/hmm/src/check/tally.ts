@@ -1,7 +1,7 @@
 import { daysIn } from "../record/calendar.js";
 import { Correlation, HighQuantile, Moments } from "./running.js";
 
-export const STATISTIC_NAMES = [
+export const STATISTIC_NAMES: readonly StatisticName[] = [
   "wetFraction",
   "wetAfterDry",
   "wetAfterWet",
@@ -17,13 +17,30 @@ export const STATISTIC_NAMES = [
   "sdMonthlyTotal",
   "meanAnnualMaximum",
   "maximum",
-] as const;
+];
 
 /** The statistics by which a record or a realization is described. */
-export type StatisticName = (typeof STATISTIC_NAMES)[number];
+export type StatisticName =
+  | "wetFraction"
+  | "wetAfterDry"
+  | "wetAfterWet"
+  | "lagOneCorrelation"
+  | "meanWetAmount"
+  | "sdWetAmount"
+  | "wetAmountQuantile99"
+  | "meanDrySpell"
+  | "meanWetSpell"
+  | "longestDrySpell"
+  | "longestWetSpell"
+  | "meanMonthlyTotal"
+  | "sdMonthlyTotal"
+  | "meanAnnualMaximum"
+  | "maximum";
 
 /** The month of every day in a record without dates. */
 export const NO_MONTH = -1;
+
+export const MOST_DAYS_ADDED = 256;
 
 /** Receives each spell, month and year as it closes. */
 export interface TallyListener {
@@ -51,6 +68,7 @@ export class Tally {
   private readonly annualMaxima = new Moments();
   private readonly pairs = new Correlation();
   private readonly quantile: HighQuantile;
+  private readonly wetDays = new Int32Array(MOST_DAYS_ADDED);
   private previous: number = 0;
   private run: number = 0;
   private maximum: number = 0;
@@ -67,21 +85,52 @@ export class Tally {
     this.quantile = new HighQuantile(0.99, mostDays);
   }
 
-  /** `amount` is 0 on a dry day. */
-  add(amount: number, month: number): void {
+  /** Adds days `from` up to `to`, which are at most `MOST_DAYS_ADDED` observed days of one month. A dry day is 0. */
+  add(amounts: Float64Array, from: number, to: number, month: number): void {
     if (month !== this.month) this.startMonth(month);
+    // Listing the wet days takes no branch, and a processor cannot predict the weather.
+    const { wetDays } = this;
+    let count = 0;
+    for (let t = from; t < to; t++) {
+      wetDays[count] = t;
+      count += Number(amounts[t] > 0);
+    }
+    let next = from;
+    for (let i = 0; i < count; i++) {
+      const t = wetDays[i];
+      if (t > next) this.addDry(t - next);
+      this.addWet(amounts, t);
+      next = t + 1;
+    }
+    if (to > next) this.addDry(to - next);
+    this.monthDays += to - from;
+    this.monthWetDays += count;
+  }
+
+  private addDry(days: number): void {
+    let stays = this.run > 0 ? days : days - 1;
+    if (this.run > 0 && this.previous > 0) {
+      this.pairs.add(this.previous, 0);
+      this.wet.changes++;
+      this.closeRun();
+      stays--;
+    }
+    this.pairs.addZeros(stays);
+    this.run += days;
+    this.previous = 0;
+  }
+
+  private addWet(amounts: Float64Array, t: number): void {
+    const amount = amounts[t];
     if (this.run > 0) {
       this.pairs.add(this.previous, amount);
-      if (amount > 0 !== this.previous > 0) {
-        (amount > 0 ? this.dry : this.wet).changes++;
+      if (this.previous === 0) {
+        this.dry.changes++;
         this.closeRun();
       }
     }
     this.run++;
     this.previous = amount;
-    this.monthDays++;
-    if (amount === 0) return;
-    this.monthWetDays++;
     this.monthTotal += amount;
     this.wetAmounts.add(amount);
     this.quantile.add(amount);

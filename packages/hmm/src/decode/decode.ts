@@ -1,6 +1,6 @@
 import { checkOptionNames, type Result, XstatError } from "@x/core";
 import { Emissions, toChain } from "../chain/emissions.js";
-import { smoothInLogs } from "../chain/smooth.js";
+import { smooth } from "../chain/smooth.js";
 import { toSymbols } from "../chain/symbols.js";
 import { viterbi } from "../chain/viterbi.js";
 import type { HmmModel } from "../model/model.js";
@@ -12,10 +12,10 @@ import type { Part } from "../record/record.js";
 import type { RecordSummary, Series } from "../record/series.js";
 
 /** The options of `decodeHmm`. */
-export type DecodeHmmOptions = ModelRecordOptions;
+export type HmmDecodeOptions = ModelRecordOptions;
 
 /** The result of `decodeHmm`. Lists have an entry for each day of the sequences, missing days too. */
-export interface HmmDecoding extends Result, RecordSummary {
+export interface HmmDecodeResult extends Result, RecordSummary {
   readonly logLikelihood: number;
   /** The log of the joint density of `path` and the data. */
   readonly pathLogProbability: number;
@@ -46,22 +46,35 @@ export interface HmmDecoding extends Result, RecordSummary {
  * };
  * decodeHmm([0, 0, 7, null, 3], { modelFile }).path; // => [1, 1, 2, 2, 2]
  */
-export function decodeHmm(data: PrecipitationData, options: DecodeHmmOptions): HmmDecoding | HmmGroups<HmmDecoding> {
+export function decodeHmm(
+  data: PrecipitationData,
+  options: HmmDecodeOptions,
+): HmmDecodeResult | HmmGroups<HmmDecodeResult> {
   checkOptionNames(options ?? {}, [...RECORD_OPTIONS, "modelFile"]);
   const { parts, isGrouped, warnings } = splitByModel(data, options ?? {});
   return gather(parts.map(decodePart), isGrouped, warnings);
 }
 
-function decodePart({ season: model, series, warnings }: Part<HmmModel>): HmmDecoding {
+function decodePart({ season: model, series, warnings }: Part<HmmModel>): HmmDecodeResult {
   const symbols = toSymbols(series.amounts, series.bounds, model.wetThreshold, 1);
   const chain = toChain(model);
   const K = model.states.length;
   const componentCount = Math.max(...model.states.map(({ components }) => components.length));
-  const logEmissions = new Emissions(symbols, K, componentCount).update(chain).logs();
-  const { logLikelihood, probabilities, impossibleDay } = smoothInLogs(symbols, chain, logEmissions);
+  const emissions = new Emissions(symbols, K, componentCount).update(chain);
+  const { logLikelihood, probabilities, impossibleDay } = smooth(symbols, chain, emissions);
   if (impossibleDay !== undefined) refuseDay(series, impossibleDay);
-  const { path, logProbability } = viterbi(symbols, chain, logEmissions);
+  const { path, logProbability } = viterbi(symbols, chain, emissions.logs());
   const isDated = series.summary.from !== null;
+  const precipitation = new Array<number | null>(path.length);
+  const states = new Array<number>(path.length);
+  const stateProbabilities = new Array<number[]>(path.length);
+  for (let t = 0; t < path.length; t++) {
+    precipitation[t] = Number.isNaN(series.amounts[t]) ? null : series.amounts[t];
+    states[t] = path[t] + 1;
+    const row = model.initial.slice();
+    for (let k = 0; k < K; k++) row[k] = probabilities[t * K + k];
+    stateProbabilities[t] = row;
+  }
   return {
     method: "Decoding of a hidden Markov model of daily precipitation",
     ...series.summary,
@@ -69,9 +82,9 @@ function decodePart({ season: model, series, warnings }: Part<HmmModel>): HmmDec
     pathLogProbability: logProbability,
     dates: isDated ? Array.from(series.days, formatDay) : null,
     positions: isDated ? undefined : Array.from(series.days),
-    precipitation: Array.from(series.amounts, (amount) => (Number.isNaN(amount) ? null : amount)),
-    path: Array.from(path, (state) => state + 1),
-    stateProbabilities: Array.from(path, (_, t) => model.initial.map((_, k) => probabilities[t * K + k])),
+    precipitation,
+    path: states,
+    stateProbabilities,
     warnings,
   };
 }

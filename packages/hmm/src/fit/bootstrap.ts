@@ -15,7 +15,7 @@ const FEW_SEQUENCES = 20;
 
 function initialWarning(sequences: number, stateCount: number): Warning[] {
   const message = `The initial probabilities rest on the first day of only ${sequences} sequence${sequences === 1 ? "" : "s"}, so their bootstrap intervals mean little. They affect only the first days of a simulation.`;
-  return stateCount > 1 && sequences < FEW_SEQUENCES ? [{ code: "unreliable", message }] : [];
+  return stateCount > 1 && sequences < FEW_SEQUENCES ? [{ code: "small-sample", message }] : [];
 }
 
 /** The spread of refits to records simulated from a fit, on the same calendar and with the same missing days. */

@@ -28,7 +28,7 @@ test("Baum–Welch agrees with R's HiddenMarkov 1.8-14 on Seattle", () => {
     fit.states[1].dryProbability,
     fit.states[1].components[0].rate,
   ]).toBeNear([0.108463838, 0.149860489, 0.159187318, 0.121271159], 1e-3);
-  expect([fit.elbo, fit.intervals, fit.coefficients[0].lower, fit.posterior]).toEqual([null, null, null, undefined]);
+  expect([fit.elbo, fit.interval, fit.coefficients[0].lower, fit.posterior]).toEqual([null, null, null, undefined]);
 });
 
 test("the ELBOs of Seattle agree with an independent implementation in R, and the largest wins", () => {
@@ -196,7 +196,7 @@ test("with one state the bootstrap finds the binomial and gamma standard errors"
   const [dry, rate] = [term(fit, "dryProbability@1"), term(fit, "rate@1:1")];
   const errors = [Math.sqrt((dry.estimate * (1 - dry.estimate)) / fit.n), rate.estimate / Math.sqrt(fit.wetDays)];
   expect([dry.standardError, rate.standardError]).toBeNear(errors, 0.1);
-  expect([dry.upper - dry.lower, fit.intervals]).toBeNear([3.92 * errors[0], "bootstrap"], 0.15);
+  expect([dry.upper - dry.lower, fit.interval]).toBeNear([3.92 * errors[0], "bootstrap"], 0.15);
 });
 
 test("a long simulated record gives its parameters back", () => {
@@ -237,7 +237,7 @@ test.each([
   [{ prior: { shape: 1 } }, /`prior.shape`/],
   [{ prior: { initial: [1, 2] } }, /`prior.initial` must have 1 entries/],
   [{ prior: {}, estimator: "baum-welch" }, /no `prior`/],
-  [{ intervals: "variational", resamples: 9 }, /`resamples` is for the bootstrap/],
-  [{ intervals: "variational", estimator: "baum-welch" }, /only "bootstrap"/],
+  [{ interval: "variational", resamples: 9 }, /`resamples` is for the bootstrap/],
+  [{ interval: "variational", estimator: "baum-welch" }, /only "bootstrap"/],
   [{ restart: 2 }, /restarts/],
 ])("%j is refused", (options, message) => expect(() => fitHmm(few, options)).toThrow(message));

@@ -6,9 +6,9 @@ import { type Part, splitRecord } from "../record/record.js";
 import type { Season } from "../record/series.js";
 import { FEWEST_WET_DAYS } from "./bootstrap.js";
 import { describeSize } from "./doubts.js";
-import { countParameters, type HmmFit, type Task, toResult } from "./result.js";
+import { countParameters, type HmmFitResult, type Task, toResult } from "./result.js";
 import { solve } from "./search.js";
-import { checkSettings, type FitHmmOptions, type Settings } from "./settings.js";
+import { checkSettings, type HmmFitOptions, type Settings } from "./settings.js";
 
 /**
  * Fits a hidden Markov model to daily precipitation, by the variational Bayes of Majumder, Neerchal and Mehta or by
@@ -22,11 +22,14 @@ import { checkSettings, type FitHmmOptions, type Settings } from "./settings.js"
  */
 export function fitHmm(
   data: PrecipitationData,
-  options?: FitHmmOptions & { readonly by?: undefined; readonly months?: readonly number[] },
-): HmmFit;
-export function fitHmm(data: PrecipitationData, options: FitHmmOptions & { readonly by: string }): HmmGroups<HmmFit>;
-export function fitHmm(data: PrecipitationData, options?: FitHmmOptions): HmmFit | HmmGroups<HmmFit>;
-export function fitHmm(data: PrecipitationData, options: FitHmmOptions = {}): HmmFit | HmmGroups<HmmFit> {
+  options?: HmmFitOptions & { readonly by?: undefined; readonly months?: readonly number[] },
+): HmmFitResult;
+export function fitHmm(
+  data: PrecipitationData,
+  options: HmmFitOptions & { readonly by: string },
+): HmmGroups<HmmFitResult>;
+export function fitHmm(data: PrecipitationData, options?: HmmFitOptions): HmmFitResult | HmmGroups<HmmFitResult>;
+export function fitHmm(data: PrecipitationData, options: HmmFitOptions = {}): HmmFitResult | HmmGroups<HmmFitResult> {
   const settings = checkSettings(options);
   if (options.months !== undefined && options.date === undefined) {
     throw new XstatError("invalid-option", "`months` needs dates. Name their column with `date`.");

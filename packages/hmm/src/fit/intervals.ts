@@ -17,7 +17,7 @@ const FEW_DAYS = 20;
 const NARROW: Warning = {
   code: "unreliable",
   message:
-    "The variational intervals take the hidden states as seen, and are far too narrow. Leave out `intervals` before you quote any.",
+    "The variational intervals take the hidden states as seen, and are far too narrow. Leave out `interval` before you quote any.",
 };
 
 const BEYOND_PRECISION: Warning = {
@@ -28,7 +28,7 @@ const BEYOND_PRECISION: Warning = {
 
 function vagueWarning(terms: readonly string[]): Warning[] {
   const message = `The record cannot tell the states or components well apart, and says little of ${quoteList(terms, 3)}. The intervals are then rough, and may be too narrow. Simulated weather is better determined than these parameters; to interpret them, fit fewer \`states\` or \`components\`, or more days.`;
-  return terms.length > 0 ? [{ code: "unreliable", message }] : [];
+  return terms.length > 0 ? [{ code: "small-sample", message }] : [];
 }
 
 /** The intervals of a variational posterior. Only one state with one component has no `response`, and needs none. */
@@ -37,9 +37,9 @@ export function posteriorIntervals(
   response: Response | undefined,
   settings: Settings,
 ): Intervals {
-  const { family, confidence, intervals } = settings;
+  const { family, confidence, interval } = settings;
   const marginals = listTerms(marginalsOf(posterior, family), family);
-  const isPlain = !response || intervals === "variational";
+  const isPlain = !response || interval === "variational";
   const inflations = isPlain ? marginals.map(() => 1) : response.inflations;
   if (!inflations) return { warnings: [BEYOND_PRECISION] };
   const spreads = marginals.map(([, { spread }], i) => spread((1 - confidence) / 2, inflations[i]));

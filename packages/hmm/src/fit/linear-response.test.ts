@@ -35,7 +35,7 @@ test.each([
 ])("in a long %s record, errors and drawn parameters follow the observed information", (family, truth, terms) => {
   const bounds = Int32Array.of(0, 40_000);
   const days = simulateLike(
-    { amounts: new Float64Array(40_000), bounds },
+    { amounts: new Float64Array(40_000), bounds, summary: { missingDays: 0 } },
     new Weather(modelOf(truth), 0),
     new RandomStream(3),
   ).map((amount) => Number(amount.toPrecision(2)));
@@ -54,7 +54,7 @@ test.each([
   const errors = terms.map((_, i) => Math.sqrt(covariance[i * (terms.length + 1)]));
   expect(rows.map(({ standardError }) => standardError)).toBeNear(errors, 0.03);
   expect(rows.map(({ lower, upper }) => (upper - lower) / 3.92)).toBeNear(errors, 0.03);
-  expect([fit.intervals, fit.warnings]).toEqual(["linear-response", []]);
+  expect([fit.interval, fit.warnings]).toEqual(["linear-response", []]);
 
   const random = new RandomStream(4);
   const draws = Array.from({ length: 1000 }, () => {
@@ -91,7 +91,7 @@ test("shifts leave alone the totals that were seen", () => {
 });
 
 test("variational intervals are those of the posterior's own beta laws, and come with a warning", () => {
-  const fit = fitHmm(seattle, { ...two, intervals: "variational" });
+  const fit = fitHmm(seattle, { ...two, interval: "variational" });
   const [a, b] = fit.posterior.weights[1];
   const { standardError } = fit.coefficients.find(({ term }) => term === "dryProbability@2");
   expect(standardError).toBeNear(Math.sqrt((a * b) / (a + b + 1)) / (a + b));
@@ -104,7 +104,7 @@ test("states that the record cannot tell apart get wide intervals and a warning"
     random.uniform() < 0.6 ? 0 : Math.ceil(-99 * Math.log(random.uniform())),
   );
   const fit = fitHmm(days, two);
-  expect(codes(fit)).toContain("unreliable");
+  expect(codes(fit)).toContain("small-sample");
   const widths = fit.coefficients
     .filter(({ term }) => term.startsWith("transition"))
     .map((row) => row.upper - row.lower);

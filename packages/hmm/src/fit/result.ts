@@ -10,7 +10,7 @@ import { boundaryWarning, emptyWarning, searchWarnings } from "./doubts.js";
 import { type Intervals, posteriorIntervals } from "./intervals.js";
 import { linearResponse, type Response } from "./linear-response.js";
 import type { Problem, Solution } from "./search.js";
-import type { FitHmmOptions, Settings } from "./settings.js";
+import type { Settings } from "./settings.js";
 
 /** One size of model, and its scores. */
 export interface HmmCandidate {
@@ -28,13 +28,13 @@ export interface HmmCandidate {
 }
 
 /** The result of `fitHmm` for one station and season: the winning candidate, which is itself a model. */
-export interface HmmFit extends Result, RecordSummary, HmmModel, HmmCandidate {
+export interface HmmFitResult extends Result, RecordSummary, HmmModel, HmmCandidate {
   readonly estimator: "variational" | "baum-welch";
   /** The ELBO, or for Baum–Welch the log-likelihood, after each iteration. */
   readonly trace: readonly number[];
   readonly candidates: readonly HmmCandidate[];
   /** Where the limits of the coefficients come from; `null` if there are none, as from Baum–Welch without `resamples`. */
-  readonly intervals: NonNullable<FitHmmOptions["intervals"]> | null;
+  readonly interval: "linear-response" | "variational" | "bootstrap" | null;
   readonly confidence: number;
   readonly resamples?: number;
   readonly coefficients: readonly Coefficient[];
@@ -76,7 +76,7 @@ export function toResult(
   solutions: readonly Solution[],
   settings: Settings,
   options: ResamplingOptions,
-): HmmFit {
+): HmmFitResult {
   const { series, problems } = task;
   const { family, estimator, confidence, resamples } = settings;
   const { symbols } = problems[0];
@@ -115,7 +115,7 @@ export function toResult(
     ...fit,
     trace: solution.trace.map(inRecordUnits),
     candidates,
-    intervals: spreads ? settings.intervals : null,
+    interval: spreads ? settings.interval : null,
     confidence,
     resamples,
     coefficients: toCoefficients(fit, family, spreads),

@@ -21,7 +21,7 @@ const ESTIMATORS = ["variational", "baum-welch"] as const;
 const INTERVALS = ["linear-response", "variational", "bootstrap"] as const;
 
 /** The options of `fitHmm`. With `resamples`, the intervals come from a parametric bootstrap. */
-export interface FitHmmOptions extends RecordOptions, ResamplingOptions {
+export interface HmmFitOptions extends RecordOptions, ResamplingOptions {
   /** The months of a season, such as `[12, 1, 2]`, or a list of seasons. By default, the whole year. */
   readonly months?: readonly number[] | readonly (readonly number[])[];
   /** A day is wet if its amount is above this; 0 by default. Set it half a recording step under the least wet amount. */
@@ -29,7 +29,7 @@ export interface FitHmmOptions extends RecordOptions, ResamplingOptions {
   /** The law of the components: `"exponential"` by default. */
   readonly family?: AmountFamily;
   /** `"variational"` by default. */
-  readonly estimator?: (typeof ESTIMATORS)[number];
+  readonly estimator?: "variational" | "baum-welch";
   /** The numbers of states to try: 1 to 4 by default. */
   readonly states?: number | readonly number[];
   /** The numbers of components to try: 1 and 2 by default. */
@@ -47,13 +47,13 @@ export interface FitHmmOptions extends RecordOptions, ResamplingOptions {
    * `"linear-response"`, the default, widens the variational intervals by what the unseen states leave in doubt.
    * `"variational"` leaves them too narrow. `"bootstrap"` refits `resamples` simulated records, 199 by default.
    */
-  readonly intervals?: (typeof INTERVALS)[number];
+  readonly interval?: "linear-response" | "variational" | "bootstrap";
   /** The level of the intervals: 0.95 by default. */
   readonly confidence?: number;
 }
 
 /** The options, checked and filled in. */
-export interface Settings extends Required<Pick<FitHmmOptions, (typeof FILLED)[number]>> {
+export interface Settings extends Required<Pick<HmmFitOptions, (typeof FILLED)[number]>> {
   readonly seasons: readonly Season[];
   readonly sizes: readonly ModelSize[];
   readonly resamples: number | undefined;
@@ -67,7 +67,7 @@ const FILLED = [
   "tolerance",
   "plainSteps",
   "prior",
-  "intervals",
+  "interval",
   "confidence",
   "seed",
 ] as const;
@@ -82,25 +82,25 @@ function checkCounts(name: string, values: unknown, most: number): number[] {
 }
 
 function checkIntervals(
-  { intervals, resamples }: FitHmmOptions,
+  { interval, resamples }: HmmFitOptions,
   estimator: Settings["estimator"],
-): Settings["intervals"] {
-  if (intervals === undefined) return resamples === undefined ? "linear-response" : "bootstrap";
-  if (checkChoice("intervals", intervals, INTERVALS) === "bootstrap") return intervals;
+): Settings["interval"] {
+  if (interval === undefined) return resamples === undefined ? "linear-response" : "bootstrap";
+  if (checkChoice("interval", interval, INTERVALS) === "bootstrap") return interval;
   if (estimator === "baum-welch") {
     throw new XstatError(
       "invalid-option",
-      'Baum–Welch has only "bootstrap" `intervals`. Ask for those, or use the variational estimator.',
+      'Baum–Welch has only "bootstrap" `interval`. Ask for those, or use the variational estimator.',
     );
   }
-  if (resamples === undefined) return intervals;
+  if (resamples === undefined) return interval;
   throw new XstatError(
     "invalid-option",
-    `\`resamples\` is for the bootstrap, but \`intervals\` is "${intervals}". Leave one out.`,
+    `\`resamples\` is for the bootstrap, but \`interval\` is "${interval}". Leave one out.`,
   );
 }
 
-export function checkSettings(options: FitHmmOptions): Settings {
+export function checkSettings(options: HmmFitOptions): Settings {
   checkOptionNames(options, [
     ...FILLED,
     ...RECORD_OPTIONS,
@@ -119,7 +119,7 @@ export function checkSettings(options: FitHmmOptions): Settings {
       "Baum–Welch has no `prior`. Leave it out, or use the variational estimator.",
     );
   }
-  const intervals = checkIntervals(options, estimator);
+  const interval = checkIntervals(options, estimator);
   const componentCounts = checkCounts("components", options.components ?? [1, 2], MOST_COMPONENTS);
   const sizes = checkCounts("states", options.states ?? [1, 2, 3, 4], MOST_STATES).flatMap((stateCount) =>
     componentCounts.map((componentCount) => ({ stateCount, componentCount })),
@@ -142,8 +142,8 @@ export function checkSettings(options: FitHmmOptions): Settings {
     plainSteps: checkFlag("plainSteps", options.plainSteps),
     prior,
     confidence: checkConfidence(options.confidence),
-    intervals,
-    resamples: intervals === "bootstrap" ? (resamples ?? 199) : undefined,
+    interval,
+    resamples: interval === "bootstrap" ? (resamples ?? 199) : undefined,
     seed,
   };
 }

@@ -1,7 +1,7 @@
 export const FAMILIES = ["exponential", "gamma"] as const;
 
 /** The law of each component of the wet-day amounts. */
-export type AmountFamily = (typeof FAMILIES)[number];
+export type AmountFamily = "exponential" | "gamma";
 
 /** A gamma law for the excess over the wet-day threshold, with mean `shape` / `rate`. */
 export interface AmountComponent {

@@ -1,6 +1,6 @@
 import type { HmmModelSource } from "../model/model.js";
 import { firstDayOf, formatDay, monthOfYear } from "../record/calendar.js";
-import { type Plan, type Realization, type SimulateHmmOptions, stretchesOf, toPlan } from "./plan.js";
+import { type HmmSimulateOptions, type Plan, type Realization, stretchesOf, toPlan } from "./plan.js";
 
 /** One generated day. Draws and states are numbered from 1. */
 export interface SimulatedDay {
@@ -20,7 +20,7 @@ export interface SimulatedDay {
  * const days = [...simulateHmmDays(fit, { from: "2024-02-28", to: "2024-03-01" })];
  * days.map((day) => day.date); // => ["2024-02-28", "2024-02-29", "2024-03-01"]
  */
-export function simulateHmmDays(model: HmmModelSource, options: SimulateHmmOptions): IterableIterator<SimulatedDay> {
+export function simulateHmmDays(model: HmmModelSource, options: HmmSimulateOptions): IterableIterator<SimulatedDay> {
   return generate(toPlan(model, options));
 }
 
@@ -35,12 +35,14 @@ function* generate({ models, period, draws, realize }: Plan): Generator<Simulate
         const realization = realize(draw - 1, index);
         for (const month of models[index].months) byMonth[month] = realization;
       }
-      for (const { month, start, end } of stretchesOf(period, Object.keys(byMonth).map(Number))) {
+      for (const stretch of stretchesOf(period, Object.keys(byMonth).map(Number))) {
+        const { month, start } = stretch;
         const realization = byMonth[monthOfYear(month)];
         const [prefix, first] = [formatDay(start).slice(0, -2), firstDayOf(month)];
-        for (let day = start; day < end; day++) {
-          const precipitation = realization.draw(day);
-          yield { draw, group, date: prefix + suffixes[day - first], state: realization.state + 1, precipitation };
+        const amounts = realization.draw(stretch);
+        for (let t = 0; t < amounts.length; t++) {
+          const date = prefix + suffixes[start - first + t];
+          yield { draw, group, date, state: realization.path[t] + 1, precipitation: amounts[t] };
         }
       }
     }

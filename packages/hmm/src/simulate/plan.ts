@@ -14,7 +14,7 @@ import { checkPeriod, type Period, type PeriodOptions } from "../record/period.j
 import { NO_STATE, type Weather, weatherSource } from "./weather.js";
 
 /** The options of `simulateHmm` and `simulateHmmDays`. */
-export interface SimulateHmmOptions extends Required<PeriodOptions>, WorkOptions {
+export interface HmmSimulateOptions extends Required<PeriodOptions>, WorkOptions {
   /** How many realizations to generate: 1 by default. */
   readonly draws?: number;
   /** Draw the parameters from the posterior, once for each realization. */
@@ -32,10 +32,15 @@ export interface Stretch {
   readonly end: number;
 }
 
-/** One realization of one model, drawn a day at a time. */
+const LONGEST_MONTH = 31;
+
+/** One realization of one model, drawn a stretch at a time. */
 export class Realization {
-  /** The state of the day last drawn, from 0. */
-  state: number = NO_STATE;
+  /** The states of the stretch last drawn, from 0. */
+  readonly path: Int32Array = new Int32Array(LONGEST_MONTH);
+  private readonly buffer = new Float64Array(LONGEST_MONTH);
+  private readonly views: Float64Array[] = [];
+  private state: number = NO_STATE;
   private nextDay: number = Number.NaN;
 
   constructor(
@@ -48,10 +53,13 @@ export class Realization {
     return day === this.nextDay;
   }
 
-  draw(day: number): number {
-    this.state = this.weather.nextState(this.random, this.continuesOn(day) ? this.state : NO_STATE);
-    this.nextDay = day + 1;
-    return this.weather.amount(this.random, this.state);
+  /** The amounts of a stretch, which the next call overwrites. */
+  draw({ start, end }: Stretch): Float64Array {
+    this.views[end - start] ??= this.buffer.subarray(0, end - start);
+    const amounts = this.views[end - start];
+    this.state = this.weather.fill(this.random, this.continuesOn(start) ? this.state : NO_STATE, amounts, this.path);
+    this.nextDay = end;
+    return amounts;
   }
 }
 
@@ -78,8 +86,8 @@ export function countDays(period: Period, months: readonly number[]): number {
   return days;
 }
 
-export function toPlan(source: HmmModelSource, options: SimulateHmmOptions | undefined): Plan {
-  checkOptionNames(options ?? ({} as SimulateHmmOptions), [
+export function toPlan(source: HmmModelSource, options: HmmSimulateOptions | undefined): Plan {
+  checkOptionNames(options ?? ({} as HmmSimulateOptions), [
     "from",
     "to",
     "draws",

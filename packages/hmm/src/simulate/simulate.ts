@@ -4,11 +4,11 @@ import { Tally } from "../check/tally.js";
 import type { HmmModelSource } from "../model/model.js";
 import { formatDay } from "../record/calendar.js";
 import { gather, groupSkipped, type HmmGroups } from "../record/groups.js";
-import { countDays, type Plan, type SimulateHmmOptions, stretchesOf, toPlan } from "./plan.js";
+import { countDays, type HmmSimulateOptions, type Plan, stretchesOf, toPlan } from "./plan.js";
 import { unshiftedWarning } from "./uncertainty.js";
 
 /** What was simulated. */
-interface Extent {
+export interface SimulatedExtent {
   readonly from: string;
   readonly to: string;
   /** The days in one realization. */
@@ -19,7 +19,7 @@ interface Extent {
 }
 
 /** The result of `simulateHmm` for one station and season. Its `n` counts the days of all realizations. */
-export interface HmmSimulation extends Result, Extent {
+export interface HmmSimulateResult extends Result, SimulatedExtent {
   readonly group: string | null;
   readonly months: readonly number[];
   readonly statistics: readonly SimulatedStatistic[];
@@ -44,12 +44,12 @@ const INDEPENDENT_GROUPS: Warning = {
  */
 export function simulateHmm(
   model: HmmModelSource,
-  options: SimulateHmmOptions,
-): HmmSimulation | (HmmGroups<HmmSimulation> & Extent) {
+  options: HmmSimulateOptions,
+): HmmSimulateResult | (HmmGroups<HmmSimulateResult> & SimulatedExtent) {
   const plan = toPlan(model, options);
   const { models, period, draws, parameterUncertainty } = plan;
   const confidence = checkConfidence(options.confidence);
-  const extent = (months: readonly number[]): Extent => ({
+  const extent = (months: readonly number[]): SimulatedExtent => ({
     from: formatDay(period.from),
     to: formatDay(period.to),
     days: countDays(period, months),
@@ -69,7 +69,7 @@ export function simulateHmm(
   };
   const outputs = runJob("Simulating", { partCount: parts.length, run }, options);
 
-  const results: HmmSimulation[] = [];
+  const results: HmmSimulateResult[] = [];
   const warnings = new Set(models.map(({ group }) => group)).size > 1 ? [INDEPENDENT_GROUPS] : [];
   for (const [index, { group, months }] of models.entries()) {
     const { days } = extents[index];
@@ -89,9 +89,9 @@ export function simulateHmm(
 function measureDraw({ models, period, realize }: Plan, draw: number, index: number, days: number): Float64Array {
   const realization = realize(draw, index);
   const tally = new Tally(days);
-  for (const { month, start, end } of stretchesOf(period, models[index].months)) {
-    if (!realization.continuesOn(start)) tally.closeRun();
-    for (let day = start; day < end; day++) tally.add(realization.draw(day), month);
+  for (const stretch of stretchesOf(period, models[index].months)) {
+    if (!realization.continuesOn(stretch.start)) tally.closeRun();
+    tally.add(realization.draw(stretch), 0, stretch.end - stretch.start, stretch.month);
   }
   return tally.finish();
 }

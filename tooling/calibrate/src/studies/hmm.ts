@@ -1,5 +1,5 @@
 import { drawGamma, type RandomStream } from "@x/core";
-import { checkHmm, type FitHmmOptions, fitHmm, type HmmModel, type HmmSimulation, simulateHmm } from "@x/hmm";
+import { checkHmm, fitHmm, type HmmFitOptions, type HmmModel, type HmmSimulateResult, simulateHmm } from "@x/hmm";
 import type { Attempt, Simulation, Study, Trial } from "../study.js";
 
 /** A state from its chance of a dry day and, for each component, its weight, shape and rate. */
@@ -84,7 +84,7 @@ function truthOf({ initial, transition, states }: HmmModel, term: string): numbe
 }
 
 /** The model's own size from the fixed start: the search over sizes and starts takes a hundred times as long. */
-function ownSize({ months, family, states }: HmmModel): FitHmmOptions & { by?: undefined; months: readonly number[] } {
+function ownSize({ months, family, states }: HmmModel): HmmFitOptions & { by?: undefined; months: readonly number[] } {
   return { ...COLUMNS, months, family, states: states.length, components: states[0].components.length, restarts: 1 };
 }
 
@@ -92,7 +92,7 @@ function ownSize({ months, family, states }: HmmModel): FitHmmOptions & { by?: u
 function fits(
   model: HmmModel,
   pool: (term: string) => string | undefined,
-  options: Omit<FitHmmOptions, "by" | "months"> = {},
+  options: Omit<HmmFitOptions, "by" | "months"> = {},
 ): Study["simulate"] {
   return (summers, random): Trial => {
     const fit = fitHmm(record(model, summers, random), { ...ownSize(model), ...options, seed: seedFrom(random) });
@@ -108,7 +108,7 @@ function fits(
 const FREE_TERMS = /^(initial@1|transition@(1:2|2:1)|dryProbability|rate)/;
 const byTerm = (term: string): string | undefined => (FREE_TERMS.test(term) ? term : undefined);
 const together = (): string => "coefficients";
-const WEAK = { unit: "summers", warnedBy: ["unreliable"] };
+const WEAK = { unit: "summers", warnedBy: ["small-sample"] };
 
 export default [
   {
@@ -154,7 +154,7 @@ export default [
     runs: 600,
     quickRuns: 100,
     simulate(random: RandomStream) {
-      const { intervals = {} } = fits(TWO_STATES, byTerm, { intervals: "variational" })(30, random);
+      const { intervals = {} } = fits(TWO_STATES, byTerm, { interval: "variational" })(30, random);
       return Object.fromEntries(
         Object.entries(intervals as Record<string, Attempt[]>).map(([term, [{ lower, upper, truth }]]) => [
           `Coverage of ${term}`,
@@ -200,14 +200,14 @@ export default [
     runs: 100,
     simulate(summers, random) {
       const fit = fitHmm(record(TWO_STATES, summers, random), ownSize(TWO_STATES));
-      const statisticsOf = (model: HmmModel, options: object): HmmSimulation["statistics"] =>
+      const statisticsOf = (model: HmmModel, options: object): HmmSimulateResult["statistics"] =>
         (
           simulateHmm(model, {
             from: "2001-01-01",
             to: "2100-12-31",
             seed: seedFrom(random),
             ...options,
-          }) as HmmSimulation
+          }) as HmmSimulateResult
         ).statistics;
       const future = statisticsOf(TWO_STATES, {});
       const attempts = statisticsOf(fit, { draws: 199, parameterUncertainty: true }).map(({ lower, upper }, i) => ({

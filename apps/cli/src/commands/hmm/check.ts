@@ -1,4 +1,4 @@
-import { type CheckedValue, type CheckHmmOptions, checkHmm, type HmmCheck } from "@x/hmm";
+import { type CheckedValue, checkHmm, type HmmCheckOptions, type HmmCheckResult } from "@x/hmm";
 import { defineCommand } from "../../command/command.js";
 import { FLAGS, numberFlag } from "../../command/flags.js";
 import { formatPercent, plural } from "../../report/format.js";
@@ -17,7 +17,7 @@ import {
 
 const MOST_NAMED = 4;
 
-export default defineCommand<CheckHmmOptions, Outcome<HmmCheck>>({
+export default defineCommand<HmmCheckOptions, Outcome<HmmCheckResult>>({
   summary: "check a model's spells, totals and extremes against a record",
   details: `${RECORD_DETAILS} The model is simulated on the record's own calendar, with the same days missing.`,
   example: "example:seattle.csv --date date --model-file example:seattle-model.json",
@@ -66,7 +66,7 @@ function cells(value: CheckedValue): Cell[] {
   return [observed, simulated, lower, upper, { pValue }, verdict(value)];
 }
 
-function answer({ statistics, byMonth, resamples, confidence }: HmmCheck): string {
+function answer({ statistics, byMonth, resamples, confidence }: HmmCheckResult): string {
   const compared = statistics.filter(({ pValue }) => pValue !== null);
   const missed = compared.filter(verdict);
   const names = missed.map(

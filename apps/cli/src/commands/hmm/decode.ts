@@ -1,4 +1,4 @@
-import { type DecodeHmmOptions, decodeHmm, type HmmDecoding } from "@x/hmm";
+import { decodeHmm, type HmmDecodeOptions, type HmmDecodeResult } from "@x/hmm";
 import { defineCommand } from "../../command/command.js";
 import { csvLine } from "../../output/csv.js";
 import { formatNumber, formatPercent, plural } from "../../report/format.js";
@@ -9,7 +9,7 @@ import { dayPanels, MOST_DAYS_DRAWN } from "./parts/day-panels.js";
 import { MODEL_FILE_FLAG, RECORD_DETAILS, RECORD_FLAGS, recordInput } from "./parts/record.js";
 import { describeRecord, groupsOf, heading, type Outcome } from "./parts/words.js";
 
-export default defineCommand<DecodeHmmOptions, Outcome<HmmDecoding>>({
+export default defineCommand<HmmDecodeOptions, Outcome<HmmDecodeResult>>({
   summary: "find the weather state of each day of a record",
   details: `${RECORD_DETAILS} The picture shows the first ${MOST_DAYS_DRAWN} days; choose others with --from and --to.`,
   example: "example:seattle.csv --date date --model-file example:seattle-model.json --from 2015-01-01",
@@ -52,7 +52,7 @@ export default defineCommand<DecodeHmmOptions, Outcome<HmmDecoding>>({
   },
 });
 
-function statesTable({ path, stateProbabilities, precipitation }: HmmDecoding): Table {
+function statesTable({ path, stateProbabilities, precipitation }: HmmDecodeResult): Table {
   const rows = stateProbabilities[0].map((_, k) => {
     const days = precipitation.filter((_, t) => path[t] === k + 1);
     const amounts = days.filter((amount) => amount !== null);
@@ -75,7 +75,7 @@ function statesTable({ path, stateProbabilities, precipitation }: HmmDecoding): 
 }
 
 /** Each station's days in order of date, through all seasons. A season with fewer states leaves the last cells empty. */
-function* toLines(decodings: readonly HmmDecoding[]): Generator<string> {
+function* toLines(decodings: readonly HmmDecodeResult[]): Generator<string> {
   const stateCount = decodings.reduce((most, one) => Math.max(most, one.stateProbabilities[0].length), 0);
   const states = Array.from({ length: stateCount }, (_, k) => k);
   const when = decodings[0].dates ? "date" : "day";

@@ -1,5 +1,5 @@
 import type { Factor } from "@x/core";
-import { checkHmm, type FitHmmOptions, fitHmm, type HmmCheck, type HmmFit, toHmmModelFile } from "@x/hmm";
+import { checkHmm, fitHmm, type HmmCheckResult, type HmmFitOptions, type HmmFitResult, toHmmModelFile } from "@x/hmm";
 import { type Context, defineCommand } from "../../command/command.js";
 import { FLAGS, numberFlag, toggle, wordFlag } from "../../command/flags.js";
 import { wholeNumbers } from "../../command/values.js";
@@ -12,7 +12,7 @@ import { checkPanels } from "./parts/check-panels.js";
 import { RECORD_DETAILS, RECORD_FLAGS, recordInput } from "./parts/record.js";
 import { describeRecord, groupsOf, heading, type Outcome } from "./parts/words.js";
 
-export default defineCommand<FitHmmOptions, Outcome<HmmFit>>({
+export default defineCommand<HmmFitOptions, Outcome<HmmFitResult>>({
   summary: "fit a generator of daily precipitation to a gauge's record",
   details: `${RECORD_DETAILS} The picture holds the record against simulations from the fit, as hmm check does.`,
   example: "example:seattle.csv --date date --months 10,11,12,1,2,3 --states 1-3",
@@ -40,7 +40,7 @@ export default defineCommand<FitHmmOptions, Outcome<HmmFit>>({
     maxIterations: numberFlag("the most iterations of a fit (default: 5000)"),
     tolerance: numberFlag("stop at a gain under this for each observed day (default: 1e-9)", "T"),
     plainSteps: toggle("do not extrapolate: slower, but comparable step by step with other programs"),
-    intervals: wordFlag("linear-response (default), bootstrap, or variational, which are too narrow"),
+    interval: wordFlag("linear-response (default), bootstrap, or variational, which are too narrow"),
     resamples: numberFlag("give bootstrap intervals, from this many simulated records; use 199 or more", "B"),
     confidence: FLAGS.confidence,
     seed: FLAGS.seed,
@@ -79,7 +79,7 @@ export default defineCommand<FitHmmOptions, Outcome<HmmFit>>({
   },
 });
 
-function checkOf(fit: HmmFit, { data, options }: Context<FitHmmOptions, Columns>): HmmCheck {
+function checkOf(fit: HmmFitResult, { data, options }: Context<HmmFitOptions, Columns>): HmmCheckResult {
   const { column, date, by, from, to, seed, confidence } = options;
   const stations = by === undefined ? undefined : (data[by] as Factor);
   const isOwn = (row: number): boolean => stations?.levels[stations.codes[row] - 1] === fit.group;
@@ -87,7 +87,16 @@ function checkOf(fit: HmmFit, { data, options }: Context<FitHmmOptions, Columns>
   return groupsOf(checkHmm(record, { column, date, from, to, seed, confidence, modelFile: fit }))[0];
 }
 
-function answer({ stateCount, componentCount, family, candidates, elbo, bic, converged, iterations }: HmmFit): string {
+function answer({
+  stateCount,
+  componentCount,
+  family,
+  candidates,
+  elbo,
+  bic,
+  converged,
+  iterations,
+}: HmmFitResult): string {
   const model = `${plural(stateCount, "weather state")} and ${plural(componentCount, `${family} component`)} for the amounts of wet days`;
   const [name, score] = elbo === null ? ["BIC", bic] : ["ELBO", elbo];
   const ending = `${converged ? "converged" : "had NOT converged"} after ${plural(iterations, "iteration")}`;
@@ -96,7 +105,7 @@ function answer({ stateCount, componentCount, family, candidates, elbo, bic, con
   return `The best of ${candidates.length} candidates has ${model} (${name} ${score.toFixed(2)}, better than the next by ${formatNumber(best - next, 3)}). It ${ending}.`;
 }
 
-function statesTable({ states, transition, wetThreshold }: HmmFit): Table {
+function statesTable({ states, transition, wetThreshold }: HmmFitResult): Table {
   const rows = states.map(({ components }, j) => {
     const wet = components.reduce((total, { weight }) => total + weight, 0);
     const daily = components.reduce(
@@ -113,7 +122,7 @@ function statesTable({ states, transition, wetThreshold }: HmmFit): Table {
   };
 }
 
-function candidatesTable({ candidates, stateCount, componentCount }: HmmFit): Table {
+function candidatesTable({ candidates, stateCount, componentCount }: HmmFitResult): Table {
   const stateCounts = candidates.map((candidate) => candidate.stateCount);
   const isAtLimit = stateCount === Math.max(...stateCounts) && stateCount > Math.min(...stateCounts);
   return {
@@ -133,12 +142,12 @@ function candidatesTable({ candidates, stateCount, componentCount }: HmmFit): Ta
 function parametersTable({
   coefficients,
   confidence,
-  intervals,
+  interval,
   resamples,
   stateCount,
   componentCount,
-}: HmmFit): Table {
-  const isExact = stateCount * componentCount === 1 && intervals !== null && intervals !== "bootstrap";
+}: HmmFitResult): Table {
+  const isExact = stateCount * componentCount === 1 && interval !== null && interval !== "bootstrap";
   const trust = {
     exact: "With one state and one component these posterior intervals are exact, if days are indeed independent.",
     "linear-response":
@@ -146,13 +155,13 @@ function parametersTable({
     bootstrap: `These are bootstrap percentile intervals from ${resamples} simulated records. They assume that the model and its size are right.`,
     variational: "Do not quote these variational intervals: they are too narrow.",
     none: "This fit has no intervals of its own; --resamples 199 gives bootstrap intervals.",
-  }[isExact ? "exact" : (intervals ?? "none")];
+  }[isExact ? "exact" : (interval ?? "none")];
   const note = `${trust} The first number of a term is the state; the second is the next state or the component. A component's mean above the threshold is its shape (1 if exponential) over its rate.`;
-  const rows = intervals ? coefficients : coefficients.map(({ term, estimate }) => ({ term, estimate }));
+  const rows = interval ? coefficients : coefficients.map(({ term, estimate }) => ({ term, estimate }));
   return estimatesTable("Parameters", rows, confidence, note);
 }
 
-function tracePanel({ Plot, COLORS }: FigureKit, { trace, elbo }: HmmFit): Panel {
+function tracePanel({ Plot, COLORS }: FigureKit, { trace, elbo }: HmmFitResult): Panel {
   const label = elbo === null ? "Log-likelihood" : "ELBO";
   const marks = [Plot.lineY(trace, { x: (_, i) => i + 1, stroke: COLORS.main })];
   const plot = { height: 280, marginLeft: 90, x: { label: "Iteration" }, y: { label, grid: true }, marks };

@@ -1,8 +1,8 @@
 import {
   type HmmModelSource,
-  type HmmSimulation,
+  type HmmSimulateOptions,
+  type HmmSimulateResult,
   type SimulatedDay,
-  type SimulateHmmOptions,
   simulateHmm,
   simulateHmmDays,
   toHmmModelFile,
@@ -18,7 +18,7 @@ import { dayPanels, MOST_DAYS_DRAWN } from "./parts/day-panels.js";
 import { readModelFile, UNCERTAINTY_FLAG } from "./parts/record.js";
 import { groupsOf, heading, type Outcome, statisticsTables } from "./parts/words.js";
 
-export default defineCommand<SimulateHmmOptions, Outcome<HmmSimulation>, HmmModelSource>({
+export default defineCommand<HmmSimulateOptions, Outcome<HmmSimulateResult>, HmmModelSource>({
   summary: "generate daily precipitation from a model file",
   details:
     "The file is a model, as hmm fit --output wrote it. Days are generated for the model's months of the Gregorian calendar. The picture shows the start of the first realization.",
@@ -72,8 +72,8 @@ function* toLines(days: Iterable<SimulatedDay>): Generator<string> {
 
 function firstDays(
   kit: FigureKit,
-  { group, months, from, to }: HmmSimulation,
-  { data, options }: Context<SimulateHmmOptions, HmmModelSource>,
+  { group, months, from, to }: HmmSimulateResult,
+  { data, options }: Context<HmmSimulateOptions, HmmModelSource>,
 ): Panel[] {
   // A realization begins in the same way however soon it ends, and even a season of one month fills the panels by then.
   const lastYear = Number.parseInt(from, 10) + Math.ceil(MOST_DAYS_DRAWN / (28 * months.length));

@@ -44,33 +44,46 @@ export function mixingMeter(chains: number, chainLength: number): (draws: Float6
   const scores = new Float64Array(2 * total - 1).fill(Number.NaN);
   const sorted = new Float64Array(total);
   const positions = new Float64Array(total);
+  const distances = new Float64Array(total);
+  const places = new Float64Array(total);
 
-  const splitScores = (draws: Float64Array): Float64Array | null => {
+  /** The normal score of each draw's rank, from rising values and the positions that they came from. */
+  const toScores = (values: Float64Array, origins: Float64Array): Float64Array | null => {
+    if (values[0] === values[total - 1]) return null;
+    const normal = new Float64Array(total);
+    for (let from = 0, to = 0; from < total; from = ++to) {
+      while (to + 1 < total && values[to + 1] === values[from]) to++;
+      const rank = (from + to) / 2 + 1;
+      if (Number.isNaN(scores[from + to])) scores[from + to] = normalQuantile((rank - 3 / 8) / (total + 1 / 4));
+      for (let i = from; i <= to; i++) normal[origins[i]] = scores[from + to];
+    }
+    return normal;
+  };
+
+  /** The distances from the median rise outward on both sides of it, so a merge sorts them. */
+  const foldedScores = (median: number): Float64Array | null => {
+    for (let i = total - 1, low = 0, high = total - 1; i >= 0; i--) {
+      const from = median - sorted[low] > sorted[high] - median ? low++ : high--;
+      distances[i] = Math.abs(sorted[from] - median);
+      places[i] = positions[from];
+    }
+    return toScores(distances, places);
+  };
+
+  return (draws) => {
     for (let c = 0; c < chains; c++) {
       sorted.set(draws.subarray(c * chainLength, c * chainLength + half), 2 * c * half);
       sorted.set(draws.subarray((c + 1) * chainLength - half, (c + 1) * chainLength), (2 * c + 1) * half);
     }
     for (let i = 0; i < total; i++) positions[i] = i;
     sortTogether(sorted, positions);
-    if (sorted[0] === sorted[total - 1]) return null;
-    const normal = new Float64Array(total);
-    for (let from = 0, to = 0; from < total; from = ++to) {
-      while (to + 1 < total && sorted[to + 1] === sorted[from]) to++;
-      const rank = (from + to) / 2 + 1;
-      if (Number.isNaN(scores[from + to])) scores[from + to] = normalQuantile((rank - 3 / 8) / (total + 1 / 4));
-      for (let i = from; i <= to; i++) normal[positions[i]] = scores[from + to];
-    }
-    return normal;
-  };
-
-  return (draws) => {
-    const bulk = splitScores(draws);
+    const bulk = toScores(sorted, positions);
     if (!bulk) return null;
     const { within, pooled } = centre(bulk, half);
     const covariance = autocovariance(bulk, half);
     const time = autocorrelationTime((lag) => 1 - (within - covariance(lag)) / pooled, half, total);
     const [median] = sampleQuantiles(draws, [0.5]);
-    const folded = splitScores(draws.map((value) => Math.abs(value - median)));
+    const folded = foldedScores(median);
     const tails = folded && centre(folded, half);
     const ratio = Math.max(pooled / within, tails ? tails.pooled / tails.within : 0);
     return { rHat: Math.sqrt(ratio), effectiveSampleSize: total / time };

@@ -1,7 +1,8 @@
 import type { RandomStream } from "@x/core";
 import type { Layout, Model } from "../design.js";
 import { FitRecorder, type FitSums } from "../fit-measures.js";
-import { drawCounts, drawSharesInPlace } from "./draws.js";
+import { drawCounts } from "./draws.js";
+import { ShareSampler } from "./shares.js";
 import { dispersedStart, PoolSampler, type PoolState } from "./sweep.js";
 
 export const WARM_UP = 250;
@@ -36,6 +37,7 @@ export function quantityCount({ layout, pools }: Model, isPilot: boolean): numbe
 /** Returns a function that draws an area's population proportions. Its output is overwritten by the next call. */
 function proportionSampler(
   random: RandomStream,
+  dirichlet: ShareSampler,
   { layout: { cellCount, patterns }, isIgnorable }: Model,
 ): (sampler: PoolSampler, area: number) => Float64Array {
   const shares = new Float64Array(isIgnorable ? 1 : patterns.length);
@@ -45,7 +47,7 @@ function proportionSampler(
     const { patternSizes, n, population } = sampler.pool.areas[area];
     const { probabilities } = sampler.state;
     for (let t = 0; t < shares.length; t++) shares[t] = patternSizes[t] + 1;
-    drawSharesInPlace(random, shares, shares.length);
+    dirichlet.draw(shares, shares.length);
     mixed.fill(0);
     for (let t = 0; t < shares.length; t++) {
       const at = sampler.tableAt(area, t);
@@ -67,11 +69,12 @@ export function runStretch(random: RandomStream, model: Model, plan: Plan, from?
     const { first, rest, concentration, probabilities } = from[p];
     return { first: first.slice(), rest: rest.slice(), concentration, probabilities: probabilities.slice() };
   });
-  const samplers = model.pools.map((pool, p) => new PoolSampler(random, model, pool, states[p]));
+  const dirichlet = new ShareSampler(random);
+  const samplers = model.pools.map((pool, p) => new PoolSampler(random, dirichlet, model, pool, states[p]));
   const advance = (sweeps: number): void => {
     for (const sampler of samplers) for (let i = 0; i < sweeps; i++) sampler.sweep();
   };
-  const drawProportions = proportionSampler(random, model);
+  const drawProportions = proportionSampler(random, dirichlet, model);
   const recorder = new FitRecorder(
     model.layout,
     model.pools.flatMap(({ areas }) => areas),

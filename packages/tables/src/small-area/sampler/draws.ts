@@ -1,25 +1,4 @@
-import { drawBinomial, drawDirichlet, drawGamma, type RandomStream } from "@x/core";
-
-/** Replaces the first `size` values, which are Dirichlet parameters, by a draw. */
-export function drawSharesInPlace(random: RandomStream, values: Float64Array, size: number): void {
-  if (size === 1) {
-    values[0] = 1;
-    return;
-  }
-  let largest = 0;
-  for (let i = 0; i < size; i++) if (values[i] > largest) largest = values[i];
-  // Logs cost as much as the draws, and are needed only where all the gammas might underflow.
-  if (largest < 1) {
-    drawDirichlet(random, values, values.subarray(0, size));
-    return;
-  }
-  let total = 0;
-  for (let i = 0; i < size; i++) {
-    values[i] = drawGamma(random, values[i]);
-    total += values[i];
-  }
-  for (let i = 0; i < size; i++) values[i] /= total;
-}
+import { drawBinomial, type RandomStream } from "@x/core";
 
 /** Writes to `counts` a multinomial draw with the first `size` weights, which need not sum to 1. */
 export function drawCounts(

@@ -1,8 +1,9 @@
 import { drawDirichlet, type RandomStream } from "@x/core";
 import { type Margin, type Model, type Pool, sumByClass } from "../design.js";
 import { Centre } from "./centre.js";
-import { drawCounts, drawSharesInPlace, sliceStep } from "./draws.js";
+import { drawCounts, sliceStep } from "./draws.js";
 import { type Hyperparameters, moveAlongRidge } from "./ridge.js";
+import type { ShareSampler } from "./shares.js";
 import { Tally } from "./tally.js";
 
 /** Where a chain stands in one pool, as plain data. */
@@ -50,6 +51,7 @@ export class PoolSampler {
 
   constructor(
     private readonly random: RandomStream,
+    private readonly shares: ShareSampler,
     private readonly model: Model,
     readonly pool: Pool,
     readonly state: PoolState,
@@ -162,7 +164,7 @@ export class PoolSampler {
     // With no counts to heed, one draw over all cells is quicker than a draw class by class.
     const margin = seesRest && size > 0 ? restMargin : layout.patterns[0].restMargin;
     for (let j = 0; j < firstCount; j++) r[j] = concentration * first[j] + this.firstCounts[slice * firstCount + j];
-    drawSharesInPlace(this.random, r, firstCount);
+    this.shares.draw(r, firstCount);
     for (let j = 0; j < firstCount; j++) {
       if (j < this.rowCount) this.drawRest(margin, (slice * this.rowCount + j) * restCount);
       for (let k = 0; k < restCount; k++) probabilities[at + j * restCount + k] = r[j] * q[k];
@@ -179,10 +181,10 @@ export class PoolSampler {
     const { q, sums, weights } = this.work;
     sumByClass(margin, rest, 0, sums);
     for (let c = 0; c < classCount; c++) sums[c] = concentration * sums[c] + this.restCounts[offset + c];
-    drawSharesInPlace(this.random, sums, classCount);
+    this.shares.draw(sums, classCount);
     for (let c = 0; c < classCount; c++) {
       for (let i = 0; i < classSize; i++) weights[i] = concentration * rest[members[c * classSize + i]];
-      drawSharesInPlace(this.random, weights, classSize);
+      this.shares.draw(weights, classSize);
       for (let i = 0; i < classSize; i++) q[members[c * classSize + i]] = sums[c] * weights[i];
     }
   }

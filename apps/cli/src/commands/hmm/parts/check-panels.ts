@@ -1,5 +1,5 @@
 import type { Markish } from "@observablehq/plot";
-import type { CheckedValue, HmmCheck } from "@x/hmm";
+import type { CheckedValue, HmmCheckResult } from "@x/hmm";
 import type { Key, Panel } from "../../../figure/panel.js";
 import { formatPercent } from "../../../report/format.js";
 import type { FigureKit } from "../../../report/report.js";
@@ -41,7 +41,7 @@ function overBand(
 /** Spells, monthly totals and annual maxima: the record against the model. */
 export function checkPanels(
   kit: FigureKit,
-  { spells, byMonth, annualMaxima, confidence }: HmmCheck,
+  { spells, byMonth, annualMaxima, confidence }: HmmCheckResult,
 ): (Panel | false)[] {
   const { COLORS } = kit;
   const observed: Key = { label: "Observed", color: COLORS.ink, symbol: "dot" };
