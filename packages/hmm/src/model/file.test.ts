@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
-import { XstatError } from "@x/core";
+import { RandomStream, sum, variance, XstatError } from "@x/core";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { decodeHmm, fitHmm, simulateHmm, toHmmModelFile } from "../index.js";
+import { checkHmm, decodeHmm, fitHmm, simulateHmm, toHmmModelFile } from "../index.js";
+import { drawParameters } from "../simulate/uncertainty.js";
 
 const read = (name) => readFileSync(new URL(`../../fixtures/${name}`, import.meta.url), "utf8");
 const stored = () => JSON.parse(read("model-version-1.json"));
@@ -75,22 +76,81 @@ test.each([
   expect(() => toHmmModelFile(changed(path.split("."), value))).toThrow(message);
 });
 
-test("a damaged file gives a result or a clear refusal", () => {
-  const extremes = fc.constantFrom(undefined, 0, -1, 1e-320, 1e-9, 1e11, 1e110, -1e110, 1e308);
+test("the shifts of a file of version 1 open whole, and add their variance to the draws", () => {
+  const file = JSON.parse(read("model-version-1-shifts.json"));
+  expect(toHmmModelFile(file)).toEqual(file);
+  const { posterior, family } = file.models[0];
+  const [[a, b]] = posterior.transition;
+  const added = posterior.shifts.map(({ transition: [[da, db]] }) => ((a * db - b * da) / (a + b) ** 2) ** 2);
+  const random = new RandomStream(1);
+  const draws = Array.from({ length: 2000 }, () => drawParameters(random, posterior, family).transition[0][1]);
+  expect(variance(draws)).toBeNear((a * b) / (a + b) ** 2 / (a + b + 1) + sum(added), 0.1);
+});
+
+/** Uses a file in every way. Anything but a result or an `XstatError` is thrown on. */
+function isUsable(file) {
+  const record = recordAt("Seattle").slice(70, 110);
+  const period = { from: "2001-03-01", to: "2001-04-30" };
+  const uses = [
+    () => simulateHmm(file, period),
+    () => simulateHmm(file, { ...period, draws: 3, parameterUncertainty: true }),
+    () => decodeHmm(record, { ...columns, modelFile: file }),
+    () => checkHmm(record, { ...columns, modelFile: file, resamples: 2, parameterUncertainty: true }),
+  ];
+  return uses.map((use) => {
+    try {
+      return use().n > 0;
+    } catch (error) {
+      if (!(error instanceof XstatError)) throw error;
+      expect(error.message).not.toMatch(/NaN|\[object/);
+      return false;
+    }
+  });
+}
+
+const FILES = ["model-version-1.json", "model-version-1-shifts.json"];
+const RUNS = { numRuns: 120, seed: 1 };
+
+test.each(FILES)("%s with fields changed, cut short or repeated gives a result or a clear refusal", (name) => {
+  const whole = () => {
+    const file = JSON.parse(read(name));
+    return { ...file, models: file.models.filter(({ posterior }) => posterior) };
+  };
+  expect(isUsable(whole())).toEqual([true, true, true, true]);
+  const extremes = fc.constantFrom(undefined, 0, -1, 1e-320, 1e-290, 1e-9, 1e11, -1e11, 1e110, -1e110, 1e308);
+  const edits = fc.oneof(
+    { weight: 4, arbitrary: extremes.map((value) => () => value) },
+    fc.jsonValue().map((value) => () => value),
+    fc.constant((old) => (Array.isArray(old) ? old.slice(0, -1) : JSON.stringify(old))),
+    fc.constant((old) => (Array.isArray(old) ? [...old, old[0]] : [old])),
+  );
+  const changes = fc.array(fc.tuple(fc.constantFrom(...pathsOf(whole())), edits), { minLength: 1, maxLength: 3 });
   fc.assert(
-    fc.property(fc.constantFrom(...pathsOf(stored())), fc.oneof(extremes, fc.jsonValue()), (path, value) => {
-      const file = changed(path, value);
-      const parameterUncertainty = path.includes("posterior");
-      if (parameterUncertainty) file.models.pop();
-      try {
-        expect(simulateHmm(file, { from: "2001-03-01", to: "2001-04-30", parameterUncertainty }).days).toBeGreaterThan(
-          0,
-        );
-        expect(decodeHmm(recordAt("Seattle").slice(70, 110), { ...columns, modelFile: file }).n).toBeGreaterThan(0);
-      } catch (error) {
-        if (!(error instanceof XstatError)) throw error;
+    fc.property(changes, (list) => {
+      const file = whole();
+      for (const [path, edit] of list) {
+        const parent = path.slice(0, -1).reduce((node, key) => node?.[key], file);
+        if (typeof parent === "object" && parent !== null) parent[path.at(-1)] = edit(parent[path.at(-1)]);
       }
+      isUsable(file);
     }),
-    { numRuns: 400 },
+    RUNS,
+  );
+});
+
+test.each(FILES)("%s with a few characters changed gives a result or a clear refusal", (name) => {
+  const text = JSON.stringify(JSON.parse(read(name)));
+  const typed = fc.constantFrom("", "0", "9", "-", "e9", "e-99", "e99", "e999", ",", ".", "null");
+  fc.assert(
+    fc.property(fc.nat(text.length), fc.nat(3), typed, (at, cut, insert) => {
+      let file = null;
+      try {
+        file = JSON.parse(text.slice(0, at) + insert + text.slice(at + cut));
+      } catch {
+        fc.pre(false);
+      }
+      isUsable(file);
+    }),
+    RUNS,
   );
 });

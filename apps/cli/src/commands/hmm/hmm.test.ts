@@ -47,3 +47,11 @@ test("a fault in the model file is laid at that file", () => {
   file("later.json", '{ "format": "xstat-hmm", "version": 2 }');
   expect(refusal("hmm check example:seattle.csv --date date --model-file later.json")).toMatch(/later.json.*version 2/);
 });
+
+test("a model file that is cut short anywhere is refused by name", () => {
+  const text = readFileSync(new URL("../../../data/seattle-model.json", import.meta.url), "utf8").trimEnd();
+  for (const length of [0, 1, Math.floor(text.length / 2), text.length - 1]) {
+    file("cut.json", text.slice(0, length));
+    expect(refusal("hmm simulate cut.json --from 2031-01-01 --to 2031-12-31")).toMatch(/cut.json.*(JSON|empty)/);
+  }
+});
