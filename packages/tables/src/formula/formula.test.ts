@@ -66,6 +66,44 @@ describe("formulas", () => {
     };
     fc.assert(fc.property(texts, check), { seed: 1, numRuns: 3000 });
   });
+
+  test("any nesting of operators and powers gives the terms that sets of names do", () => {
+    const cross = (left, right) => left.flatMap((a) => right.map((b) => a | b));
+    const join = {
+      "+": (left, right) => [...left, ...right],
+      "-": (left, right) => left.filter((term) => !right.includes(term)),
+      ":": cross,
+      "*": (left, right) => [...left, ...right, ...cross(left, right)],
+      "/": (left, right) => [...left, ...cross([left.reduce((all, term) => all | term, 0)], right)],
+    };
+    const raise = (base, power) => (power === 1 ? base : [...new Set(cross(base, raise(base, power - 1)))]);
+    const { tree } = fc.letrec((tie) => ({
+      tree: fc.oneof(
+        { maxDepth: 6, depthSize: "large" },
+        fc.nat(4).map((v) => ({ text: "abcde"[v], terms: [1 << v] })),
+        fc.tuple(tie("tree"), fc.constantFrom(..."+-:*/"), tie("tree")).map(([left, sign, right]) => ({
+          text: `(${left.text} ${sign} ${right.text})`,
+          terms: [...new Set(join[sign](left.terms, right.terms))],
+        })),
+        fc.tuple(tie("tree"), fc.constantFrom("1", "2", "3", "9".repeat(400))).map(([base, power]) => ({
+          text: `((${base.text} + a + b)^${power})`,
+          terms: raise([...new Set([...base.terms, 1, 2])], Math.min(5, Number(power))),
+        })),
+      ),
+    }));
+    const maskOf = (term) => term.reduce((mask, { name }) => mask | (1 << "abcde".indexOf(name)), 0);
+    const check = ({ text, terms }) => {
+      expect(parseFormula(text).terms.map(maskOf).sort()).toEqual(terms.toSorted());
+    };
+    fc.assert(fc.property(tree, check), { seed: 2, numRuns: 300 });
+  });
+
+  test("a long formula that keeps working on many terms ends", () => {
+    const many = `(${[..."abcdefghijklm"].join("*")})`;
+    expect(() => parseFormula(many + "/a".repeat(40_000))).toThrow(/too large/);
+    expect(parseFormula(many + "*(z-z)".repeat(15_000)).terms).toHaveLength(2 ** 13 - 1);
+    expect(() => parseFormula(`${"a+".repeat(60_000)}a`)).toThrow(/characters/);
+  });
 });
 
 describe("regression designs", () => {

@@ -75,7 +75,7 @@ class Parser {
     const terms = this.interaction(depth);
     for (let sign = this.take("*", "/"); sign; sign = this.take("*", "/")) {
       const right = this.interaction(depth);
-      const left = sign === "*" ? terms : this.add(new Map(), [union([...terms.values()].flat())]);
+      const left = sign === "*" ? terms : this.merged(terms);
       const crossed = this.cross(left, right);
       if (sign === "*") this.add(terms, right.values());
       this.add(terms, crossed.values());
@@ -152,8 +152,16 @@ class Parser {
 
   private cross(left: Terms, right: Terms): Terms {
     const terms: Terms = new Map();
+    if (right.size === 0) return terms;
     for (const a of left.values()) for (const b of right.values()) this.add(terms, [union([...a, ...b])]);
     return terms;
+  }
+
+  /** The one term that has all the parts of some terms. */
+  private merged(terms: Terms): Terms {
+    const parts = [...terms.values()].flat();
+    this.work += parts.length;
+    return this.add(new Map(), [union(parts)]);
   }
 
   private add(terms: Terms, more: Iterable<readonly number[]>): Terms {

@@ -33,10 +33,10 @@ import {
   XstatError,
 } from "@x/core";
 import { type ByStatistic, type CountFit, type PowerDivergenceTests, powerDivergenceTests } from "@x/divergence";
-import { dropEmptyLevels, type TwoWay, toMatrix, toTwoWay } from "../table/two-way.js";
+import { dropEmptyLevels, expectedCounts, type TwoWay, toMatrix, toTwoWay } from "../table/two-way.js";
 import { type Fourfold, fisherTest } from "./fisher.js";
 import { fixedMarginsLaw, logTableProbability } from "./null-law.js";
-import { conditionalOddsRatio, sampleOddsRatio } from "./odds-ratio.js";
+import { conditionalOddsRatio, sampleOddsRatio, wideExactLimits } from "./odds-ratio.js";
 
 /** The options of `independenceTest`. */
 export interface IndependenceOptions extends TabulateOptions, ResamplingOptions {
@@ -52,8 +52,6 @@ export interface IndependenceOptions extends TabulateOptions, ResamplingOptions 
   readonly confidence?: number;
 }
 
-type Matrix = readonly (readonly number[])[];
-
 /** The result of `independenceTest`. Empty rows and columns are left out of all of it. */
 export interface IndependenceResult extends Result {
   /** The rows' variable, then the columns'. */
@@ -63,12 +61,17 @@ export interface IndependenceResult extends Result {
   readonly confidence: number;
   /** `fisher` is `null` for a 2 × 2 table whose counts are not whole. */
   readonly tests: ByStatistic<Test> & { readonly yates?: Test; readonly fisher?: Test | null };
+  /** The strength of the association, from 0 to 1. */
   readonly cramersV: number;
+  /** Of a 2 × 2 table, with Woolf's limits. */
   readonly oddsRatio?: IntervalEstimate;
+  /** Given both margins, with exact limits; `null` if the counts are not whole. */
   readonly conditionalOddsRatio?: IntervalEstimate | null;
-  readonly observed: Matrix;
-  readonly fitted: Matrix;
-  readonly residuals: Readonly<Record<"pearson" | "adjusted", Matrix>>;
+  readonly observed: readonly (readonly number[])[];
+  /** The counts that independence leads one to expect. */
+  readonly fitted: readonly (readonly number[])[];
+  /** Under independence the `adjusted` ones are about standard normal. */
+  readonly residuals: Readonly<Record<"pearson" | "adjusted", readonly (readonly number[])[]>>;
 }
 
 const OPTIONS = [
@@ -122,6 +125,7 @@ export function independenceTest(data: TableData, options: IndependenceOptions =
     fisher?.pValue === undefined || fisher.pValue === null
       ? "Add `exact` for p-values that need no large counts."
       : "Use Fisher's test, or the p-values from `exact`.";
+  const sparse = sparseCells(fit.expected, advice);
   return sealResult({
     method: "Test of independence in a two-way table",
     n: table.total,
@@ -144,7 +148,8 @@ export function independenceTest(data: TableData, options: IndependenceOptions =
       ...dropped,
       ...fractionalCounts(table.counts, "survey chisq"),
       ...(fourfold && table.total > 2 ** 53 ? [TOO_LARGE] : []),
-      ...sparseCells(fit.expected, advice),
+      ...sparse,
+      ...(fourfold && isWhole && sparse.length === 0 ? wideExactLimits(fourfold, confidence) : []),
       ...usual.warnings,
       ...(finite?.warnings ?? []),
     ],
@@ -157,20 +162,15 @@ const TOO_LARGE: Warning = {
     "Fisher's test and the conditional odds ratio are left out, since the counts total over 2^53. Use the chi-square tests.",
 };
 
-function fitIndependence({ counts, rowTotals, columnTotals, total }: TwoWay): Required<CountFit> {
-  const [expected, gaps] = [new Float64Array(counts.length), new Float64Array(counts.length)];
+function fitIndependence(table: TwoWay): Required<CountFit> {
+  const { counts, rowTotals, columnTotals, total } = table;
+  const gaps = new Float64Array(counts.length);
   for (let i = 0, cell = 0; i < rowTotals.length; i++) {
     for (let j = 0; j < columnTotals.length; j++, cell++) {
-      expected[cell] = (rowTotals[i] * columnTotals[j]) / total;
       gaps[cell] = productDifference(counts[cell], total, rowTotals[i], columnTotals[j]) / total;
     }
   }
-  if (expected.includes(0))
-    throw new XstatError(
-      "invalid-data",
-      "Some counts are so near 0 that an expected count underflows. Check that they are counts.",
-    );
-  return { observed: counts, expected, gaps };
+  return { observed: counts, expected: expectedCounts(table), gaps };
 }
 
 function residualsOf(table: TwoWay, { expected, gaps }: Required<CountFit>): IndependenceResult["residuals"] {

@@ -14,9 +14,12 @@ import {
 } from "@x/core";
 import { sparseFit } from "../table/cells.js";
 import { orthonormalPolynomials } from "./orthonormal.js";
-import { chiSquaredPart, remainderOf, requireWhole, shapeWord } from "./parts.js";
+import { checkResampledSize, chiSquaredPart, remainderOf, requireWhole, shapeWord } from "./parts.js";
 import { addBlock, type Rankings, readRankings } from "./rankings.js";
 import type { Partition, PartitionOptions } from "./shapes.js";
+
+/** Each resample shuffles every block. */
+const MOST_SHUFFLED = 1e7;
 
 const ALL_TIED: Warning = {
   code: "undefined-result",
@@ -65,6 +68,7 @@ export function blockPartition(data: TableData, options: PartitionOptions): Part
   const remainder = remainderOf(total, df, parts, "all higher degrees");
 
   const nullLaw: Partition["nullLaw"] = () => {
+    checkResampledSize(blockCount, MOST_SHUFFLED);
     requireWhole(ties ? Float64Array.of(blockCount) : counts);
     return {
       draw(random, statistics) {

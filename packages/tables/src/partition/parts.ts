@@ -9,6 +9,8 @@ import {
 import type { Partition, RawPart } from "./shapes.js";
 
 const MOST_PARTS = 250_000;
+/** Past this, rounding in the statistics of a resample would show in the p-values. */
+const MOST_RESAMPLED = 1e10;
 const SHAPES = ["location", "spread", "skewness", "kurtosis"];
 
 export function chiSquaredPart(name: string, label: string, statistic: number, df: number): RawPart {
@@ -37,10 +39,18 @@ export function requireWhole(counts: Float64Array): void {
   areWholeCounts(counts, { resamples: true });
 }
 
+/** Refuses to resample more than `most` units or blocks. */
+export function checkResampledSize(size: number, most: number): void {
+  if (size <= most) return;
+  const reason = `\`resamples\` is for a sample of up to ${most}, but this one has ${size}. Leave it out: at this size the chi-square p-values serve.`;
+  throw new XstatError("too-large", reason);
+}
+
 /** Adds a resampled p-value to each test and part that exists. */
 export function withResamples(partition: Partition, resamples: number, options: ResamplingOptions): Partition {
   const law = partition.nullLaw?.();
   if (!law) return partition;
+  checkResampledSize(partition.n, MOST_RESAMPLED);
   const tests = Object.entries(partition.tests);
   const observed = [...tests.map(([, test]) => test), ...partition.parts].map((each) => Number(each?.statistic));
   // Resamples take G² as a difference of sums of x log x, which is off by rounding on the scale of n log n.

@@ -86,11 +86,8 @@ export function polynomialPartition(data: TableData, options: PartitionOptions):
   };
   return {
     n: total,
-    variables: axes.map(({ name, labels, totals, isNumeric }) => ({
-      name,
-      levels: isNumeric && totals.length > MOST_LISTED ? null : labels(),
-    })),
-    scores: Object.fromEntries(ordered.map(({ name, scores }) => [name, scores])),
+    variables: axes.map((axis) => ({ name: axis.name, levels: isListed(axis) ? axis.labels() : null })),
+    scores: Object.fromEntries(ordered.filter(isListed).map(({ name, scores }) => [name, scores])),
     tests: {
       pearson: chiSquaredTest(pearson, df),
       likelihoodRatio: chiSquaredTest(deviance, df),
@@ -101,6 +98,11 @@ export function polynomialPartition(data: TableData, options: PartitionOptions):
     warnings: [...given.warnings, ...dropped, ...fractionalCounts(cells.weights, "survey chisq"), ...model.sparse()],
     nullLaw,
   };
+}
+
+/** A measurement has about a level for each unit, and a result holds nothing of that size. */
+function isListed({ isNumeric, totals }: ScoredAxis): boolean {
+  return !isNumeric || totals.length <= MOST_LISTED;
 }
 
 function nominalFlags(axes: readonly Axis[], { nominal = [], scores = {} }: PartitionOptions): boolean[] {

@@ -4,7 +4,7 @@ import type { Scores } from "../table/scores.js";
 export const METHODS = ["subtables", "polynomial", "blocks", "cumulative", "means", "trend", "models"] as const;
 
 /** The ways to split a statistic. */
-export type PartitionMethod = (typeof METHODS)[number];
+export type PartitionMethod = "subtables" | "polynomial" | "blocks" | "cumulative" | "means" | "trend" | "models";
 
 /** The options of `partitionTable`. Each names the methods that take it; the others refuse it. */
 export interface PartitionOptions extends TabulateOptions, ResamplingOptions {
@@ -64,10 +64,11 @@ export interface PartitionPart {
 
 /** The result of `partitionTable`. Empty levels are left out of all of it. */
 export interface PartitionResult extends Result {
+  /** The `method` that was asked for. */
   readonly partition: PartitionMethod;
   /** `levels` is `null` for a measurement with over 1,000 distinct values. */
   readonly variables: readonly { readonly name: string; readonly levels: readonly string[] | null }[];
-  /** Those that were used, by variable. */
+  /** Those that were used, by variable, for the variables whose `levels` are listed. */
   readonly scores: Readonly<Record<string, readonly number[]>>;
   readonly parts: readonly PartitionPart[];
   /** `pearson` and `likelihoodRatio` are of the whole table, except for blocks and means. */

@@ -1,7 +1,7 @@
 import { type CountTable, fixedMarginsSampler, fractionalCounts, type Test, type Warning } from "@x/core";
 import { powerDivergenceTests } from "@x/divergence";
 import { sparseFit } from "../table/cells.js";
-import { dropEmptyLevels, type TwoWay, toTwoWay } from "../table/two-way.js";
+import { dropEmptyLevels, expectedCounts, type TwoWay, toTwoWay } from "../table/two-way.js";
 import { requireWhole } from "./parts.js";
 import type { PartitionLaw } from "./shapes.js";
 
@@ -16,10 +16,9 @@ const MOST_TABULATED = 1_000_000;
 
 export function wholeTable(given: CountTable): WholeTable {
   const { table, warnings: dropped } = dropEmptyLevels(toTwoWay(given));
-  const { counts, rowTotals, columnTotals, total } = table;
-  const width = columnTotals.length;
-  const expected = counts.map((_, cell) => (rowTotals[Math.floor(cell / width)] * columnTotals[cell % width]) / total);
-  const df = (rowTotals.length - 1) * (width - 1);
+  const { counts, rowTotals, columnTotals } = table;
+  const expected = expectedCounts(table);
+  const df = (rowTotals.length - 1) * (columnTotals.length - 1);
   const usual = powerDivergenceTests({ observed: counts, expected }, df);
   const { pearson, likelihoodRatio } = usual.tests;
   const doubts = [...fractionalCounts(counts, "survey chisq"), ...sparseFit(expected), ...usual.warnings];

@@ -120,6 +120,7 @@ export function fitSquareTable(
     ...warnings,
     ...summaries.flatMap((summary, g) => summary.warnings.map((warning) => inGroup(warning, tables[g].group))),
     ...(chosen && !tRange ? [NO_CONSENSUS] : []),
+    ...(rule === "profile" && tRange?.[0] === 0 && tRange[1] === 1 ? [ANY_T] : []),
   ];
   if (by === undefined) return sealResult({ ...settings, ...details[0], warnings: doubts });
   const groups = details.map((detail, g) => ({ group: tables[g].group ?? "", ...detail }));
@@ -129,6 +130,11 @@ export function fitSquareTable(
 const NO_CONSENSUS: Warning = {
   code: "undefined-result",
   message: "At every t the model is rejected in some group, so there is no range for t.",
+};
+
+const ANY_T: Warning = {
+  code: "small-sample",
+  message: "The data allow every t from 0 to 1, so the best one means little. Set `t` beforehand, or leave it at 0.",
 };
 
 function checkT(model: SquareModel, { t, by }: SquareTableOptions): NonNullable<SquareTableOptions["t"]> {

@@ -67,6 +67,17 @@ export function dropEmptyLevels(table: TwoWay): { table: TwoWay; warnings: Warni
   return { table: withMargins([rows, columns], kept), warnings };
 }
 
+/** The counts that independence leads one to expect. No row or column may be empty. */
+export function expectedCounts({ counts, rowTotals, columnTotals, total }: TwoWay): Float64Array {
+  const expected = new Float64Array(counts.length);
+  for (let i = 0, cell = 0; i < rowTotals.length; i++) {
+    for (let j = 0; j < columnTotals.length; j++) expected[cell++] = (rowTotals[i] * columnTotals[j]) / total;
+  }
+  if (!expected.includes(0)) return expected;
+  const reason = "Some counts are so near 0 that an expected count underflows. Check that they are counts.";
+  throw new XstatError("invalid-data", reason);
+}
+
 /** The values of a table's cells as an array of rows. */
 export function toMatrix(values: Float64Array, { rowTotals, columnTotals: { length: width } }: TwoWay): number[][] {
   return Array.from(rowTotals, (_, i) => toArray(values.subarray(i * width, (i + 1) * width)));

@@ -3,6 +3,7 @@ import { type Context, defineCommand } from "../../command/command.js";
 import { columnFlag, columnsFlag, FLAGS, numberFlag, wordFlag } from "../../command/flags.js";
 import { frequencyInput } from "../../command/inputs.js";
 import { list, numbersOrWord } from "../../command/values.js";
+import type { Wanted } from "../../input/rows.js";
 import { formatNumber } from "../../report/format.js";
 import type { Block } from "../../report/report.js";
 import { testsTable } from "../../report/tables.js";
@@ -54,9 +55,16 @@ export default defineCommand<PartitionOptions, PartitionResult>({
     seed: FLAGS.seed,
   },
   async input(request) {
-    const { method, columns, response } = request.options;
+    const { method, columns, response, vars, count } = request.options;
     if (columns || (method === "means" && response === undefined))
       return { rows: await request.file.columns(request.wanted) };
+    if (method === "polynomial" && vars && count === undefined) {
+      // A measurement read as labels would cost a string for each unit.
+      const wanted = request.wanted.map(
+        (column): Wanted => (column.name === vars.at(-1) ? { ...column, kind: "either" } : column),
+      );
+      return frequencyInput({ ...request, wanted });
+    }
     return response === undefined ? modelInput(request) : frequencyInput(request);
   },
   analyse: partitionTable,
