@@ -1,10 +1,14 @@
-export type { EstimatedShares, SurveyTestOptions } from "./chisq/cells.js";
+export type { EstimatedShares, SurveyTestOptions, SurveyTestResult } from "./chisq/cells.js";
 export {
   type SurveyGoodnessOfFitOptions,
   type SurveyGoodnessOfFitResult,
   surveyGoodnessOfFitTest,
 } from "./chisq/gof.js";
-export { type SurveyIndependenceResult, surveyIndependenceTest } from "./chisq/independence.js";
+export {
+  type SurveyIndependenceOptions,
+  type SurveyIndependenceResult,
+  surveyIndependenceTest,
+} from "./chisq/independence.js";
 export type { Agreement, Kappa } from "./clustered/agreement.js";
 export { fitClusteredLoglinear } from "./clustered/clustered.js";
 export type { CorrelationEstimator } from "./clustered/estimators.js";
@@ -15,9 +19,10 @@ export type {
   ClusteredOptions,
   ClusteredResult,
 } from "./clustered/shapes.js";
+export type { LevelOrders } from "./design/codes.js";
 export type { DesignSummary } from "./design/design.js";
-export type { DesignOptions, LonelyPsuRule, ReplicateType } from "./design/options.js";
-export { type CustomEstimate, type SurveyData, type SurveyDesign, surveyDesign } from "./design/survey-design.js";
+export type { DesignOptions, LonelyPsuRule, ReplicateType, Subset } from "./design/options.js";
+export { type CustomEstimateResult, type SurveyData, type SurveyDesign, surveyDesign } from "./design/survey-design.js";
 export {
   type Contrast,
   type SurveyContrastOptions,
@@ -31,13 +36,23 @@ export type { DomainEstimate, SurveyEstimateResult } from "./estimate/shapes.js"
 export {
   type LogitPrediction,
   predictSurveyLogit,
-  type SurveyLogitPredictions,
+  type SurveyLogitPredictionOptions,
+  type SurveyLogitPredictionResult,
   type SurveyLogitWaldOptions,
   type SurveyLogitWaldResult,
   surveyLogitWaldTest,
 } from "./logit/inference.js";
 export { fitSurveyLogit } from "./logit/logit.js";
-export type { CellLogitResult, SurveyLogitOptions, SurveyLogitResult, UnitLogitResult } from "./logit/shapes.js";
+export type {
+  CellInfluence,
+  CellLogitResult,
+  LogitComparison,
+  LogitTermTest,
+  OddsRatio,
+  SurveyLogitOptions,
+  SurveyLogitResult,
+  UnitLogitResult,
+} from "./logit/shapes.js";
 export {
   fitSurveyLoglinear,
   type SurveyLoglinearComparison,
@@ -45,8 +60,8 @@ export {
   type SurveyLoglinearResult,
 } from "./loglinear/loglinear.js";
 export {
-  type Publication,
   type PublicationOptions,
+  type PublicationResult,
   type PublicationRow,
   publishSurveyTable,
 } from "./published/publication.js";
@@ -57,7 +72,9 @@ export type {
   PublishedComparison,
   PublishedOptions,
   PublishedResult,
+  PublishedTests,
 } from "./published/shapes.js";
-export type { FTest, RaoScottTests } from "./rao-scott/tests.js";
+export type { EvaluateAt } from "./rao-scott/design-effects.js";
+export type { FTest, LikelihoodRatioTests, PearsonTests, RaoScottTests, WaldTests } from "./rao-scott/tests.js";
 export type { GivenTable } from "./table/given.js";
-export { type SurveyTable, type SurveyTableData, type SurveyTableOptions, surveyTable } from "./table/table.js";
+export { type SurveyTableData, type SurveyTableOptions, type SurveyTableResult, surveyTable } from "./table/table.js";

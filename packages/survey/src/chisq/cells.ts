@@ -6,7 +6,7 @@ import type { CellTable } from "../table/given.js";
 import type { SurveyTableOptions } from "../table/table.js";
 import { variancesOf } from "../variance/root.js";
 
-/** The options that `surveyIndependenceTest` and `surveyGoodnessOfFitTest` share. */
+/** The options that the tests on a survey's table share. */
 export interface SurveyTestOptions extends SurveyTableOptions {
   /** Where the design effects are evaluated: at the observed proportions or at those of the null hypothesis. */
   readonly evaluateAt?: EvaluateAt;
@@ -14,7 +14,7 @@ export interface SurveyTestOptions extends SurveyTableOptions {
   readonly confidence?: number;
 }
 
-/** What the results of both tests hold besides their cells. */
+/** What the results of those tests hold besides their cells. */
 export interface SurveyTestResult extends Result {
   /** Absent without microdata. */
   readonly design?: DesignSummary;

@@ -33,6 +33,9 @@ import {
 
 type Grid<Entry = number> = readonly (readonly Entry[])[];
 
+/** The options of `surveyIndependenceTest`. The design effects are by default at the observed proportions. */
+export type SurveyIndependenceOptions = SurveyTestOptions;
+
 /** The result of `surveyIndependenceTest`. Its own `proportions` are shares of the whole table. */
 export interface SurveyIndependenceResult
   extends SurveyTestResult,
@@ -70,7 +73,7 @@ interface Margin {
  */
 export function surveyIndependenceTest(
   data: SurveyTableData,
-  options: SurveyTestOptions = {},
+  options: SurveyIndependenceOptions = {},
 ): SurveyIndependenceResult {
   checkOptionNames(options, [...TABLE_OPTIONS, "evaluateAt", "confidence"]);
   const confidence = checkConfidence(options.confidence);

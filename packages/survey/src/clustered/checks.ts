@@ -1,7 +1,7 @@
 // What the method refuses, and what it doubts.
 import { cellLabel, checkChoice, quote, sum, type Warning, XstatError } from "@x/core";
 import type { LoglinearFit } from "@x/tables";
-import { sparseEffective } from "../rao-scott/statistics.js";
+import { FEW_SMALL, sparseEffective } from "../rao-scott/statistics.js";
 import { type CorrelationEstimator, clip, isGrouped, type Moments, type Sizes } from "./estimators.js";
 import type { ClusterSample } from "./input.js";
 import type { ClusteredOptions } from "./shapes.js";
@@ -93,8 +93,8 @@ export function doubts(nulls: readonly NullModel[], estimator: CorrelationEstima
   return warnings;
 }
 
-/** Cochran's rule, by which a fifth of the expected counts may be under 5, after the design effect. */
+/** The `sparse` warning, on the counts that independent units of equal worth would give. */
 export function sparseClusters({ fit, designEffect }: NullModel, { n }: Sizes): Warning[] {
   const shares = fit.fitted.map((count) => count / n);
-  return sparseEffective(shares, n, designEffect, 0.2);
+  return sparseEffective(shares, n, designEffect, FEW_SMALL);
 }

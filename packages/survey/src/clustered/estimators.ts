@@ -7,7 +7,7 @@ import type { SparseClusters } from "@x/tables";
 export const ESTIMATORS = ["semiparametric", "pooled", "improved", "brier", "large", "weirHill"] as const;
 
 /** The key of an estimator of the intracluster correlation. */
-export type CorrelationEstimator = (typeof ESTIMATORS)[number];
+export type CorrelationEstimator = "semiparametric" | "pooled" | "improved" | "brier" | "large" | "weirHill";
 
 /** The sizes of the clusters. */
 export interface Sizes {

@@ -211,6 +211,9 @@ export function readIds(data: Dataset, name: string): Codes {
   return { codes, levels: values };
 }
 
+/** A variance holds the square of a weight times a value, which must stay finite. */
+const LARGEST_VALUE = 1e70;
+
 /** A column of finite numbers, with NaN for a missing value. */
 export function readNumbers(data: Dataset, name: string, option: string): Float64Array {
   const [column] = pickColumns(data, [name]);
@@ -221,8 +224,11 @@ export function readNumbers(data: Dataset, name: string, option: string): Float6
   }
   const values = toNumbers(column, name);
   for (let i = 0; i < values.length; i++) {
-    if (Math.abs(values[i]) === Infinity) {
-      const reason = "the value is infinite. Correct it, or mark it as missing.";
+    if (Math.abs(values[i]) > LARGEST_VALUE) {
+      const fault = Number.isFinite(values[i])
+        ? "too large for a variance. Rescale the column"
+        : "infinite. Correct it";
+      const reason = `the value is ${fault}, or mark it as missing.`;
       throw new XstatError("invalid-data", reason, { row: i + 1, column: name });
     }
   }

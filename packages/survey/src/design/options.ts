@@ -4,10 +4,10 @@ export const LONELY_RULES = ["fail", "certainty", "remove", "adjust", "average"]
 export const REPLICATE_TYPES = ["jk1", "jk2", "jkn", "brr", "fay", "bootstrap", "successive-difference"] as const;
 
 /** What a stratum with a single PSU adds to a variance. `remove` means `certainty`. */
-export type LonelyPsuRule = (typeof LONELY_RULES)[number];
+export type LonelyPsuRule = "fail" | "certainty" | "remove" | "adjust" | "average";
 
 /** How replicate weights were, or are to be, made. */
-export type ReplicateType = (typeof REPLICATE_TYPES)[number];
+export type ReplicateType = "jk1" | "jk2" | "jkn" | "brr" | "fay" | "bootstrap" | "successive-difference";
 
 /** The name of a column of true and false (or 1 and 0), or such a list with one value a row. Missing counts as false. */
 export type Subset = string | ArrayLike<Cell>;

@@ -20,7 +20,7 @@ import { coverageOf, usedRows } from "./domains.js";
 import { DESIGN_OPTIONS, type DesignOptions, refuseOptions, SAMPLE_OPTIONS, type Subset } from "./options.js";
 
 /** A statistic of the user's own, with its covariance. Lists have one entry for each value of the statistic. */
-export interface CustomEstimate extends Result {
+export interface CustomEstimateResult extends Result {
   readonly designDf: number;
   readonly estimates: readonly number[];
   /** `null` where the design gives no variance. */
@@ -40,9 +40,9 @@ export interface SurveyDesign {
    * The totals of one or more lists of scores, and their covariance. A score includes its row's weight, so that of a
    * total is w·y. A row with a missing score is not used.
    */
-  variance(scores: ArrayLike<Cell> | readonly ArrayLike<Cell>[]): CustomEstimate;
+  variance(scores: ArrayLike<Cell> | readonly ArrayLike<Cell>[]): CustomEstimateResult;
   /** A statistic of the weights, and its covariance over the replicates. It may return NaN where it does not exist. */
-  withReplicates(statistic: (weights: Float64Array) => number | ArrayLike<number>): CustomEstimate;
+  withReplicates(statistic: (weights: Float64Array) => number | ArrayLike<number>): CustomEstimateResult;
 }
 
 /** What a survey method takes: a design, or data with the design among the options. */
@@ -95,7 +95,7 @@ function keepInside({ inside }: Design, weights: Float64Array): Float64Array {
   return weights;
 }
 
-function totalScores(design: Design, scores: Parameters<SurveyDesign["variance"]>[0]): CustomEstimate {
+function totalScores(design: Design, scores: Parameters<SurveyDesign["variance"]>[0]): CustomEstimateResult {
   const { weights } = design;
   const lists = (isList(scores?.[0]) ? scores : [scores]) as readonly ArrayLike<Cell>[];
   if (lists.some((list) => !isList(list) || list.length !== weights.length)) {
@@ -128,7 +128,10 @@ function totalScores(design: Design, scores: Parameters<SurveyDesign["variance"]
   });
 }
 
-function replicateStatistic(design: Design, statistic: Parameters<SurveyDesign["withReplicates"]>[0]): CustomEstimate {
+function replicateStatistic(
+  design: Design,
+  statistic: Parameters<SurveyDesign["withReplicates"]>[0],
+): CustomEstimateResult {
   const { replicates } = design;
   if (!replicates) {
     throw new XstatError(
@@ -174,7 +177,7 @@ function replicateStatistic(design: Design, statistic: Parameters<SurveyDesign["
 export function errorFields(
   variances: Float64Array,
   root: Float64Array,
-): Pick<CustomEstimate, "standardErrors" | "covariance"> {
+): Pick<CustomEstimateResult, "standardErrors" | "covariance"> {
   const standardErrors = Array.from(variances, (variance) => (Number.isNaN(variance) ? null : Math.sqrt(variance)));
   const covariance = toRows(crossProduct(root, variances.length), variances.length).map((row, i) =>
     row.map((entry, j) => (standardErrors[i] === null || standardErrors[j] === null ? null : entry)),

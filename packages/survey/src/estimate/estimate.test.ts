@@ -168,3 +168,10 @@ test("an interval is doubted where the values are too skewed for their number, o
   }
   expect(warned(ones(20, 200), { statistic: "total", factors: "y" })).toEqual(["small-sample"]);
 });
+
+test("values whose squares would overflow are refused", () => {
+  expect(() => surveyEstimate({ y: [1, 2e160, 3] }, { column: "y" })).toThrow(/too large for a variance/);
+  expect(
+    surveyEstimate({ y: [1e15, 3e15], w: [1e15, 1e15] }, { column: "y", weights: "w" }).estimates[0].standardError,
+  ).toBeNear(1e15);
+});

@@ -3,7 +3,7 @@ import { betaQuantile, tQuantile } from "@x/core";
 export const INTERVALS = ["logit", "korn-graubard", "wald"] as const;
 
 /** How the limits of a proportion are found. */
-export type ProportionInterval = (typeof INTERVALS)[number];
+export type ProportionInterval = "logit" | "korn-graubard" | "wald";
 
 /** Confidence limits. Both are `null` where the design has no degrees of freedom or gives no variance. */
 export interface Limits {

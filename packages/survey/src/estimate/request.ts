@@ -9,7 +9,7 @@ import { INTERVALS, type ProportionInterval } from "./intervals.js";
 const STATISTICS = ["mean", "total", "proportion", "ratio", "quantile"] as const;
 
 /** What `surveyEstimate` can estimate. */
-export type SurveyStatistic = (typeof STATISTICS)[number];
+export type SurveyStatistic = "mean" | "total" | "proportion" | "ratio" | "quantile";
 
 /** The options of `surveyEstimate`. */
 export interface SurveyEstimateOptions extends DesignOptions {

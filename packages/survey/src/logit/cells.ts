@@ -3,6 +3,7 @@ import { choleskySolve, multiply, quoteList, sum, toArray, type Warning } from "
 import { regressionDesign } from "@x/tables";
 import { adjustedResiduals, complementWald, rootEigenvalues } from "../rao-scott/design-effects.js";
 import { orthonormalise, projectOut, scaledColumns } from "../rao-scott/projection.js";
+import { sparseRates } from "../rao-scott/statistics.js";
 import { glimF, type RaoScott, raoScottTests } from "../rao-scott/tests.js";
 import { mapRoot, variancesOf } from "../variance/root.js";
 import { coefficientFields, fitWarnings, modelFields } from "./coefficients.js";
@@ -90,6 +91,7 @@ export function analyseCells(
         { code: "undefined-result", message: "The model is saturated, so it has no test of fit and no diagnostics." },
       ]),
       ...comparisons.flatMap((each) => each.warnings),
+      ...(meanDesignEffect ? sparseRates(fit.probabilities, shares, fields.n, meanDesignEffect) : []),
       ...extremeRates(cells),
       ...warnings,
     ]),

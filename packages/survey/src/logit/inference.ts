@@ -36,6 +36,12 @@ export interface SurveyLogitWaldResult extends Result {
   readonly tests: WaldTests;
 }
 
+/** The options of `predictSurveyLogit`. */
+export interface SurveyLogitPredictionOptions {
+  /** The level of the intervals. By default, the fit's. */
+  readonly confidence?: number;
+}
+
 /** The fitted probability for one row, with limits that are found on the logit scale. */
 export interface LogitPrediction extends Limits {
   readonly probability: number;
@@ -45,7 +51,7 @@ export interface LogitPrediction extends Limits {
 }
 
 /** The result of `predictSurveyLogit`. */
-export interface SurveyLogitPredictions extends Result {
+export interface SurveyLogitPredictionResult extends Result {
   readonly confidence: number;
   readonly predictions: readonly LogitPrediction[];
 }
@@ -125,8 +131,8 @@ export function surveyLogitWaldTest(fit: SurveyLogitResult, options: SurveyLogit
 export function predictSurveyLogit(
   fit: SurveyLogitResult,
   data: Dataset,
-  options: { /** The level of the intervals. By default, the fit's. */ readonly confidence?: number } = {},
-): SurveyLogitPredictions {
+  options: SurveyLogitPredictionOptions = {},
+): SurveyLogitPredictionResult {
   checkOptionNames(options, ["confidence"]);
   const { estimates, root, df } = readFit(fit);
   const confidence = checkConfidence(options.confidence ?? fit.confidence);

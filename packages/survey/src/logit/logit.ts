@@ -19,7 +19,6 @@ const OPTIONS = [
   "sampleSize",
   "residualDf",
   "confidence",
-
   ...DESIGN_OPTIONS,
 ] as const;
 
@@ -39,8 +38,7 @@ export function fitSurveyLogit(
 ): UnitLogitResult;
 export function fitSurveyLogit(
   data: SurveyData,
-  options: SurveyLogitOptions &
-    (Required<Pick<SurveyLogitOptions, "vars">> | Required<Pick<SurveyLogitOptions, "covariance">>),
+  options: SurveyLogitOptions & ({ vars: string | readonly string[] } | { covariance: readonly ArrayLike<number>[] }),
 ): CellLogitResult;
 export function fitSurveyLogit(data: SurveyData, options: SurveyLogitOptions): SurveyLogitResult;
 export function fitSurveyLogit(data: SurveyData, options: SurveyLogitOptions): SurveyLogitResult {

@@ -2,7 +2,7 @@ import type { Coefficient, ExtendedNumber, Result } from "@x/core";
 import type { LevelOrders } from "../design/codes.js";
 import type { DesignSummary } from "../design/design.js";
 import type { DesignOptions } from "../design/options.js";
-import type { CorrectedTests, FTest, RaoScott, RaoScottTests, WaldTests } from "../rao-scott/tests.js";
+import type { FTest, LikelihoodRatioTests, RaoScott, RaoScottTests, WaldTests } from "../rao-scott/tests.js";
 
 /** The options of `fitSurveyLogit`. */
 export interface SurveyLogitOptions extends DesignOptions {
@@ -89,7 +89,7 @@ export interface UnitLogitResult extends LogitFields {
   readonly termTests: readonly LogitTermTest[];
   /** There is no test of fit at this level. */
   readonly tests: null;
-  readonly comparisons: readonly LogitComparison<CorrectedTests<"likelihoodRatio"> & WaldTests>[];
+  readonly comparisons: readonly LogitComparison<LikelihoodRatioTests & WaldTests>[];
 }
 
 type PerCell = readonly (number | null)[];

@@ -6,6 +6,7 @@ import { coefficientFields, fitWarnings } from "../logit/coefficients.js";
 import { binomialTerms, expit, fitLogit } from "../logit/fit.js";
 import { LogitModel } from "../logit/model.js";
 import { additionOf, type SurveyFit } from "../logit/nested.js";
+import { sparseRates } from "../rao-scott/statistics.js";
 import { pivotedRoot } from "../variance/root.js";
 import { type Analysis, type Hypothesis, NO_MARGINS } from "./corrections.js";
 import { TOTAL } from "./margins.js";
@@ -36,7 +37,7 @@ export function analyseRates(data: Dataset, n: number, confidence: number, optio
   }
   const precision = readPrecision(data, options);
   pickColumns(data, [response, weights, precision.column]);
-  const [allRates, allSizes] = [readRates(data, response), readAmounts(data, weights, "population size")];
+  const [allRates, allSizes] = [readRates(data, response), readAmounts(data, weights, "weights", "population size")];
   const keep = allSizes.map((size, row) => Number(size > 0 && allRates[row] >= 0));
   const frame = modelFrame(data, formulas, { factors: checkNames("factors", options.factors), levels, keep });
   const summed = frame.covariates.find((covariate) => covariate.levels?.some((level) => TOTAL.test(level)));
@@ -73,6 +74,7 @@ export function analyseRates(data: Dataset, n: number, confidence: number, optio
     const terms = binomialTerms(larger?.predictors.map(expit) ?? rates, fit.predictors, shares, n);
     return { pearson: sum(terms.pearson), likelihoodRatio: sum(terms.likelihoodRatio), df, margins: NO_MARGINS };
   };
+  const probabilities = fits[0].predictors.map(expit);
   const gaps = [[response, allRates] as const, [weights, allSizes] as const].filter(([, values]) =>
     values.some(Number.isNaN),
   );
@@ -86,7 +88,7 @@ export function analyseRates(data: Dataset, n: number, confidence: number, optio
       rows: rows.map((row) => row + 1),
       meanCellDesignEffect,
       proportions: toArray(rates),
-      probabilities: toArray(fits[0].predictors.map(expit)),
+      probabilities: toArray(probabilities),
       coefficients: coefficientFields(fits[0], confidence, null).coefficients.map(({ pValue: _, ...rough }) => rough),
       converged: fits.every(({ converged }) => converged),
       iterations: fits[0].iterations,
@@ -94,6 +96,7 @@ export function analyseRates(data: Dataset, n: number, confidence: number, optio
         ...droppedRows(dropped, keep.length, [...gaps.map(([name]) => name), ...frame.incomplete]),
         ...(unsized > 0 ? [{ code: "dropped-rows", message: empty }] : []),
         ...frame.warnings,
+        ...sparseRates(probabilities, shares, n, meanCellDesignEffect),
       ]),
     },
     cellTrace: rates.length * meanCellDesignEffect,
@@ -104,7 +107,7 @@ export function analyseRates(data: Dataset, n: number, confidence: number, optio
 }
 
 function readRates(data: Dataset, column: string): Float64Array {
-  const rates = readAmounts(data, column, "rate");
+  const rates = readAmounts(data, column, "response", "rate");
   const row = rates.findIndex((rate) => rate > 1);
   if (row < 0) return rates;
   const reason = `the rate ${rates[row]} is above 1. If the rates are percentages, divide them and their standard errors by 100.`;

@@ -1,4 +1,5 @@
-import { checkAmount, type Dataset, pickColumns, toNumbers, XstatError } from "@x/core";
+import { checkAmount, type Dataset, XstatError } from "@x/core";
+import { readNumbers } from "../design/codes.js";
 
 /** The column that tells how precise each published estimate is. Give one of the two. */
 export interface PrecisionOptions {
@@ -16,8 +17,8 @@ export interface Precision {
 }
 
 /** A column of numbers that may be missing, but not negative or infinite. */
-export function readAmounts(data: Dataset, column: string, noun: string): Float64Array {
-  const values = toNumbers(pickColumns(data, [column])[0], column);
+export function readAmounts(data: Dataset, column: string, option: string, noun: string): Float64Array {
+  const values = readNumbers(data, column, option);
   values.forEach((value, row) => {
     if (!Number.isNaN(value)) checkAmount(value, noun, { row: row + 1, column });
   });
@@ -34,7 +35,8 @@ export function readPrecision(data: Dataset, { designEffect, standardError }: Pr
     );
   }
   const isError = designEffect === undefined;
-  return { column, isError, values: readAmounts(data, column, isError ? "standard error" : "design effect") };
+  const [option, noun] = isError ? ["standardError", "standard error"] : ["designEffect", "design effect"];
+  return { column, isError, values: readAmounts(data, column, option, noun) };
 }
 
 /** The value of a cell that must have one. */

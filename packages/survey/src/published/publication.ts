@@ -27,7 +27,7 @@ export interface PublicationRow {
 }
 
 /** The result of `publishSurveyTable`. */
-export interface Publication extends Result {
+export interface PublicationResult extends Result {
   /** `null` if the table was given without them. */
   readonly designDf: number | null;
   readonly variables: readonly Variable[];
@@ -50,7 +50,7 @@ const MOST_ROWS = 2_000_000;
  * const options = { vars: ["a", "b"], count: "proportion", designEffect: "designEffect", sampleSize: n };
  * publishedTableTest(rows, { ...options, model: "a + b" }).corrections.direct; // => 8 / 7
  */
-export function publishSurveyTable(data: SurveyTableData, options: PublicationOptions = {}): Publication {
+export function publishSurveyTable(data: SurveyTableData, options: PublicationOptions = {}): PublicationResult {
   checkOptionNames(options, [...TABLE_OPTIONS, "margins"]);
   const table = readTable(data, options);
   requireLevels(table);

@@ -29,3 +29,12 @@ export function sparseEffective(
   const message = `${small.length} of ${expected.length} expected counts ${small.length === 1 ? "is" : "are"} under 5 after the design effect (the least is ${least}), so p-values and intervals may be off. Merge rare levels if you can.`;
   return [{ code: "sparse", message }];
 }
+
+/** Cochran's rule lets this share of the expected counts be under 5. */
+export const FEW_SMALL = 0.2;
+
+/** The `sparse` warning for the events and non-events that rates predict in cells with these shares. */
+export function sparseRates(rates: Float64Array, shares: Float64Array, n: number, meanDesignEffect: number): Warning[] {
+  const both = new Float64Array(2 * rates.length).map((_, k) => shares[k >> 1] * Math.abs((k & 1) - rates[k >> 1]));
+  return sparseEffective(both, n, meanDesignEffect, FEW_SMALL);
+}

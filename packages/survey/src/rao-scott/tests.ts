@@ -18,21 +18,47 @@ export interface FTest extends Test {
   readonly denominatorDf: number;
 }
 
-/** The six tests made from one statistic. The first ignores the design. */
-export type CorrectedTests<Name extends string> = Readonly<
-  Record<`${Name}${"" | "FirstOrder" | "SecondOrder" | "WeightedSum"}`, Test> &
-    Record<`${Name}${"F" | "WeightedSumF"}`, FTest | null>
->;
+/** The tests made from X², with δ the k generalised design effects, k₂ = (Σδ)²/Σδ² and ν the design's df. */
+export interface PearsonTests {
+  /** It ignores the design, and is for comparison only. */
+  readonly pearson: Test;
+  /** Over the mean δ, on k df. */
+  readonly pearsonFirstOrder: Test;
+  /** Satterthwaite's correction, on k₂ df. */
+  readonly pearsonSecondOrder: Test;
+  /** Over Σδ, on F(k₂, k₂ν); `null` without ν. */
+  readonly pearsonF: FTest | null;
+  /** Referred to Σ δ χ²₁ itself, and to that over an independent mean square. */
+  readonly pearsonWeightedSum: Test;
+  readonly pearsonWeightedSumF: FTest | null;
+}
+
+/** The six tests of `PearsonTests`, made from G². */
+export interface LikelihoodRatioTests {
+  readonly likelihoodRatio: Test;
+  readonly likelihoodRatioFirstOrder: Test;
+  readonly likelihoodRatioSecondOrder: Test;
+  readonly likelihoodRatioF: FTest | null;
+  readonly likelihoodRatioWeightedSum: Test;
+  readonly likelihoodRatioWeightedSumF: FTest | null;
+}
 
 /** The Wald test, and its two F forms. All are `null` where the covariance is singular. */
 export interface WaldTests {
   readonly wald: Test | null;
+  /** W/k, on F(k, ν). */
   readonly waldF: FTest | null;
+  /** W(ν − k + 1)/(kν), on F(k, ν − k + 1). Of the three, it keeps its level best. */
   readonly adjustedWald: FTest | null;
 }
 
+interface Corrected {
+  readonly pearson: PearsonTests;
+  readonly likelihoodRatio: LikelihoodRatioTests;
+}
+
 /** The whole family. `pearsonF` is the one to report. */
-export type RaoScottTests = CorrectedTests<"pearson"> & CorrectedTests<"likelihoodRatio"> & WaldTests;
+export type RaoScottTests = PearsonTests & LikelihoodRatioTests & WaldTests;
 
 /** Tests with the generalised design effects behind them. */
 export interface RaoScott<Tests = RaoScottTests> {
@@ -63,12 +89,10 @@ const LARGEST_SIZE = 0.065;
 
 /** Every corrected test, with a warning for those that do not exist. */
 export function raoScottTests(evidence: Evidence & { pearson: number }): RaoScott & { warnings: Warning[] };
+export function raoScottTests(evidence: Evidence): RaoScott<LikelihoodRatioTests & WaldTests> & { warnings: Warning[] };
 export function raoScottTests(
   evidence: Evidence,
-): RaoScott<CorrectedTests<"likelihoodRatio"> & WaldTests> & { warnings: Warning[] };
-export function raoScottTests(
-  evidence: Evidence,
-): RaoScott<CorrectedTests<"likelihoodRatio"> & WaldTests> & { warnings: Warning[] } {
+): RaoScott<LikelihoodRatioTests & WaldTests> & { warnings: Warning[] } {
   const { pearson, likelihoodRatio, wald, designDf, residualDf } = evidence;
   const largest = evidence.eigenvalues[0];
   if (!(largest > NO_VARIANCE)) {
@@ -130,12 +154,12 @@ export function isFirstOrderLiberal(k: number, designDf: number): boolean {
   return isLiberal(Math.min(k, 2), designDf);
 }
 
-function correct<Name extends string>(
+function correct<Name extends keyof Corrected>(
   name: Name,
   statistic: number,
   eigenvalues: readonly number[],
   { designDf, residualDf }: Evidence,
-): CorrectedTests<Name> {
+): Corrected[Name] {
   const [k, trace] = [eigenvalues.length, sum(eigenvalues)];
   const df = trace ** 2 / sum(eigenvalues.map((value) => value * value));
   const denominatorDf = designDf === null ? null : df * designDf;
@@ -152,7 +176,7 @@ function correct<Name extends string>(
     [`${name}F`]: fTest(statistic / trace, df, denominatorDf),
     [`${name}WeightedSum`]: weightedSum(),
     [`${name}WeightedSumF`]: m ? { ...weightedSum(m), denominatorDf: m } : null,
-  } as CorrectedTests<Name>;
+  } as unknown as Corrected[Name];
 }
 
 /** An F test, or `null` unless its denominator has degrees of freedom. */

@@ -45,7 +45,7 @@ export interface SurveyTableOptions extends DesignOptions {
 export const TABLE_OPTIONS = ["vars", "levels", ...DESIGN_OPTIONS] as const;
 
 /** The result of `surveyTable`. Lists have one entry a cell, with the last variable running fastest. */
-export interface SurveyTable extends Result {
+export interface SurveyTableResult extends Result {
   readonly design: DesignSummary;
   readonly designDf: number;
   readonly variables: readonly Variable[];
@@ -74,7 +74,7 @@ export const MOST_COVARIANCES = 1000;
  * @example
  * surveyTable({ sex: ["f", "m", "f", "m"], w: [3, 1, 3, 1] }, { vars: "sex", weights: "w" }).proportions; // => [0.75, 0.25]
  */
-export function surveyTable(data: SurveyData, options: SurveyTableOptions): SurveyTable {
+export function surveyTable(data: SurveyData, options: SurveyTableOptions): SurveyTableResult {
   checkOptionNames(options, TABLE_OPTIONS);
   const { variables, n, designDf, proportions, root, sample, warnings } = estimateTable(
     readDesign(data, options),

@@ -1,7 +1,7 @@
 import {
   type EstimatedShares,
+  type SurveyIndependenceOptions,
   type SurveyIndependenceResult,
-  type SurveyTestOptions,
   surveyIndependenceTest,
 } from "@x/survey";
 import { defineCommand } from "../../command/command.js";
@@ -16,7 +16,7 @@ const PEERS = { pearsonMarginal: "SAS, nearly", waldF: "R Wald", adjustedWald: "
 /** These are R's and Stata's only with the design effects at the observed proportions. */
 const USUAL_PEERS = { pearsonF: "R and Stata", pearsonFirstOrder: "R Chisq", pearsonWeightedSumF: "R lincom" };
 
-export default defineCommand<SurveyTestOptions, SurveyIndependenceResult>({
+export default defineCommand<SurveyIndependenceOptions, SurveyIndependenceResult>({
   summary: "test whether two variables of a survey are related",
   details:
     "Each row of the file is one sampled unit. Give the whole file and pick rows with --subset: filtering the file first makes the tests wrong.",
