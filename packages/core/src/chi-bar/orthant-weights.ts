@@ -1,14 +1,14 @@
 import { orderOf, subMatrix } from "../linear/matrix.js";
 import type { ResamplingOptions } from "../resampling/replicates.js";
+import { dimensionSampler } from "./dimensions.js";
 import { type ChiBarLaw, simulateChiBar } from "./law.js";
 import { Orthants } from "./orthants.js";
-import { OrthantProjector } from "./projection.js";
 
 const MOST_COMPUTED = 7;
 const DRAWS = { most: 50_000, fewest: 2000 };
 
-/** Draws times the cost of one factorisation: up to half a minute. */
-const BUDGET = 2e9;
+/** In multiplications: about half a minute. */
+const BUDGET = 3e10;
 
 /**
  * The chi-bar law of the projection of N(0, V) on the positive orthant, in the metric V⁻¹: weight r is the chance that
@@ -21,9 +21,9 @@ const BUDGET = 2e9;
 export function orthantChiBar(covariance: Float64Array, options: ResamplingOptions = {}): ChiBarLaw {
   const order = orderOf(covariance);
   if (order > MOST_COMPUTED) {
-    const projector = new OrthantProjector(covariance);
-    const draws = Math.max(DRAWS.fewest, Math.min(DRAWS.most, BUDGET / projector.cost));
-    return simulateChiBar(order, draws, (random) => projector.drawDimension(random), options);
+    const { cost, draw } = dimensionSampler(covariance);
+    const draws = Math.max(DRAWS.fewest, Math.min(DRAWS.most, BUDGET / cost));
+    return simulateChiBar(order, draws, draw, options);
   }
   const orthants = new Orthants(order);
   const weights = new Array<number>(order + 1).fill(0);

@@ -1,81 +1,10 @@
-import { orderOf } from "../linear/matrix.js";
 import { runDot } from "../linear/products.js";
-import type { RandomStream } from "../random/stream.js";
+import { ProfileFactor, profileOf } from "./profile.js";
 
 /** A violation smaller than this share of the largest standardised coordinate is rounding. */
 const SLACK = 1e-12;
 
-/** A squared pivot is kept from falling below this, so that a nearly singular matrix still has a factor. */
-const LEAST_PIVOT = 1e-15;
-
 const GUESSING_SWEEPS = 4;
-
-/** A Cholesky factor of some rows and columns of a matrix, which skips the zeros that start each row. */
-class ProfileFactor {
-  readonly entries: Float64Array;
-  readonly firsts: Int32Array;
-  readonly chosen: Int32Array;
-  size = 0;
-
-  constructor(
-    private readonly matrix: Float64Array,
-    private readonly starts: Int32Array,
-  ) {
-    this.entries = new Float64Array(matrix.length);
-    this.firsts = new Int32Array(starts.length);
-    this.chosen = new Int32Array(starts.length);
-  }
-
-  /** Factors the rows that are marked. Those before the first change of mark are kept. */
-  choose(marks: Uint8Array): void {
-    const { matrix, starts, entries, firsts, chosen } = this;
-    const order = marks.length;
-    let [a, isKept] = [0, true];
-    for (let i = 0; i < order; i++) {
-      if (marks[i] === 0) continue;
-      isKept &&= a < this.size && chosen[a] === i;
-      if (!isKept) {
-        chosen[a] = i;
-        let first = a;
-        while (first > 0 && chosen[first - 1] >= starts[i]) first--;
-        firsts[a] = first;
-        const row = a * order;
-        let square = 1;
-        for (let b = first; b < a; b++) {
-          const other = b * order;
-          let value = matrix[i * order + chosen[b]];
-          for (let c = Math.max(first, firsts[b]); c < b; c++) value -= entries[row + c] * entries[other + c];
-          value *= entries[other + b];
-          entries[row + b] = value;
-          square -= value * value;
-        }
-        // The diagonal holds reciprocals.
-        entries[row + a] = 1 / Math.sqrt(Math.max(square, LEAST_PIVOT));
-      }
-      a++;
-    }
-    this.size = a;
-  }
-
-  forward(vector: Float64Array): void {
-    const { entries, firsts } = this;
-    for (let a = 0, row = 0; a < this.size; a++, row += firsts.length) {
-      let value = vector[a];
-      for (let b = firsts[a]; b < a; b++) value -= entries[row + b] * vector[b];
-      vector[a] = value * entries[row + a];
-    }
-  }
-
-  backward(vector: Float64Array): void {
-    const { entries, firsts } = this;
-    for (let a = this.size - 1; a >= 0; a--) {
-      const row = a * firsts.length;
-      const value = vector[a] * entries[row + a];
-      vector[a] = value;
-      for (let b = firsts[a]; b < a; b++) vector[b] -= value * entries[row + b];
-    }
-  }
-}
 
 /**
  * Projects vectors z on the orthant x ≥ 0 in the metric V⁻¹, for a positive definite V. It solves the dual, x = z + Vy
@@ -87,11 +16,8 @@ class ProfileFactor {
  * projector.multipliers(); // => [1, 0]
  */
 export class OrthantProjector {
-  /** The multiplications in one factorisation of V, roughly. */
-  readonly cost: number;
   private readonly correlation: Float64Array;
   private readonly scales: Float64Array;
-  /** Row i of V is 0 outside `starts[i]` to `ends[i]`. */
   private readonly starts: Int32Array;
   private readonly ends: Int32Array;
   private readonly whole: ProfileFactor;
@@ -104,22 +30,9 @@ export class OrthantProjector {
   private readonly work: Float64Array;
 
   constructor(covariance: Float64Array) {
-    const order = orderOf(covariance);
-    const scales = new Float64Array(order).map((_, i) => 1 / Math.sqrt(covariance[i * order + i]));
-    this.scales = scales;
-    this.correlation = new Float64Array(covariance.length);
-    this.starts = new Int32Array(order);
-    this.ends = new Int32Array(order);
-    this.cost = 0;
-    for (let i = 0; i < order; i++) {
-      const row = i * order;
-      let [start, end] = [0, order - 1];
-      while (covariance[row + start] === 0) start++;
-      while (covariance[row + end] === 0) end--;
-      for (let j = start; j <= end; j++) this.correlation[row + j] = covariance[row + j] * scales[i] * scales[j];
-      [this.starts[i], this.ends[i]] = [start, end];
-      this.cost += (i - start + 1) ** 2 / 2;
-    }
+    const { correlation, scales, starts, ends } = profileOf(covariance);
+    const order = scales.length;
+    [this.correlation, this.scales, this.starts, this.ends] = [correlation, scales, starts, ends];
     this.whole = new ProfileFactor(this.correlation, this.starts);
     this.part = new ProfileFactor(this.correlation, this.starts);
     this.held = new Uint8Array(order).fill(1);
@@ -140,18 +53,6 @@ export class OrthantProjector {
   /** The y of the last projection. */
   multipliers(): Float64Array {
     return this.y.map((value, i) => Math.max(0, value) * this.scales[i]);
-  }
-
-  /** The number of positive coordinates in the projection of a draw from N(0, V). */
-  drawDimension(random: RandomStream): number {
-    const { z, work } = this;
-    const { entries, firsts } = this.whole;
-    for (let i = 0, row = 0; i < z.length; i++, row += z.length) {
-      work[i] = random.normal();
-      z[i] = runDot(entries, row + firsts[i], work, firsts[i], i - firsts[i]) + work[i] / entries[row + i];
-    }
-    this.solve();
-    return z.length - this.part.size;
   }
 
   private solve(): void {
