@@ -17,8 +17,9 @@ import {
   XstatError,
 } from "@x/core";
 import { isAdditive, measureDivergence } from "../kernel/divergence.js";
+import { doublesList, RUN } from "../kernel/long-lists.js";
 import { chooseMeasure, type Measure, type MeasureName, type MeasureOptions } from "../kernel/measures.js";
-import { type Amounts, doublesList, forEachRun, RUN, reverse, type Shares, totalAmounts } from "../kernel/shares.js";
+import { type Amounts, forEachRun, reverse, type Shares, totalAmounts } from "../kernel/shares.js";
 import { type UsualMeasures, UsualSums } from "./usual.js";
 
 /** The options of `divergenceBetween`. */

@@ -1,10 +1,26 @@
 import { type ExtendedNumber, sum, toExtended } from "@x/core";
 import { isOrdinary, likelihoodTerm } from "../kernel/cressie-read.js";
-import { chooseMeasure } from "../kernel/measures.js";
+import { chooseMeasure, type MeasureName } from "../kernel/measures.js";
 import type { Shares } from "../kernel/shares.js";
 import { runKernel } from "../kernel/simd-run.js";
 
-const USUAL = {
+/** The measures that every comparison of two distributions gives, by the conventions of `measure`. */
+export interface UsualMeasures {
+  readonly kullbackLeibler: ExtendedNumber;
+  readonly reverseKullbackLeibler: ExtendedNumber;
+  /** Σ (p − q)²/2q. */
+  readonly pearson: ExtendedNumber;
+  readonly jeffreys: ExtendedNumber;
+  /** The squared distance, from 0 to 1. */
+  readonly hellinger: ExtendedNumber;
+  /** The divergence, not its root. */
+  readonly jensenShannon: ExtendedNumber;
+  /** Σ |p − q|/2. */
+  readonly totalVariation: ExtendedNumber;
+  readonly triangular: ExtendedNumber;
+}
+
+const USUAL: Record<keyof UsualMeasures, MeasureName> = {
   kullbackLeibler: "kullback-leibler",
   reverseKullbackLeibler: "reverse-kullback-leibler",
   pearson: "pearson",
@@ -13,10 +29,7 @@ const USUAL = {
   jensenShannon: "jensen-shannon",
   totalVariation: "total-variation",
   triangular: "triangular",
-} as const;
-
-/** The measures that every comparison of two distributions gives. */
-export type UsualMeasures = Readonly<Record<keyof typeof USUAL, ExtendedNumber>>;
+};
 
 /** Of v² = (gap/(p + q))². Above it the logarithms lose under three digits to cancellation; below, series take over. */
 const NEAR = 2 ** -10;

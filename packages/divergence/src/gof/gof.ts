@@ -25,15 +25,8 @@ import {
   XstatError,
 } from "@x/core";
 import { type ByStatistic, type PowerDivergenceOptions, UsualStatistics } from "../kernel/count-tests.js";
-import {
-  type Amounts,
-  doublesList,
-  equalAmounts,
-  forEachRun,
-  pairShares,
-  type Shares,
-  totalAmounts,
-} from "../kernel/shares.js";
+import { doublesList } from "../kernel/long-lists.js";
+import { type Amounts, equalAmounts, forEachRun, pairShares, type Shares, totalAmounts } from "../kernel/shares.js";
 import { type CellOptions, type GoodnessOfFitData, isNaturalTotal, readCells } from "./input.js";
 
 /** The options of `goodnessOfFitTest`. */
@@ -48,8 +41,10 @@ export interface GoodnessOfFitOptions extends CellOptions, PowerDivergenceOption
 export interface GoodnessOfFitResult extends Result {
   /** The names of the cells, where the data had any. */
   readonly variables?: readonly Variable[];
+  /** The index of `powerDivergence`. */
   readonly lambda: number;
   readonly penalty?: number;
+  /** `multinomial` comes with `exact`; its statistic is the probability of the observed counts. */
   readonly tests: ByStatistic<Test> & { readonly multinomial?: Test };
   readonly observed: readonly number[];
   readonly fitted: readonly number[];

@@ -1,8 +1,8 @@
 import { checkNumber, chiSquaredTest, type Ordering, orderByStatistic, sum, type Test, type Warning } from "@x/core";
 import { cressieReadTerm, isOrdinary, likelihoodTerm, twoThirdsTerm } from "./cressie-read.js";
 import { Drift } from "./drift.js";
+import { RUN } from "./long-lists.js";
 import { DEFAULT_LAMBDA } from "./measures.js";
-import { RUN } from "./shares.js";
 
 /** Observed counts beside a model's. */
 export interface CountFit {

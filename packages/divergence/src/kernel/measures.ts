@@ -2,7 +2,7 @@ import { checkChoice, checkNumber, XstatError } from "@x/core";
 import { cressieReadTerm, logRatio } from "./cressie-read.js";
 import { type Phi, type Term, userTerm } from "./user-phi.js";
 
-const NAMES = [
+const NAMES: readonly MeasureName[] = [
   "cressie-read",
   "kullback-leibler",
   "reverse-kullback-leibler",
@@ -16,10 +16,23 @@ const NAMES = [
   "rukhin",
   "renyi",
   "density-power",
-] as const;
+];
 
 /** The measures that have a name. */
-export type MeasureName = (typeof NAMES)[number];
+export type MeasureName =
+  | "cressie-read"
+  | "kullback-leibler"
+  | "reverse-kullback-leibler"
+  | "pearson"
+  | "jeffreys"
+  | "hellinger"
+  | "jensen-shannon"
+  | "total-variation"
+  | "triangular"
+  | "balakrishnan-sanghvi"
+  | "rukhin"
+  | "renyi"
+  | "density-power";
 
 /** How a divergence is chosen. */
 export interface MeasureOptions {
@@ -28,6 +41,16 @@ export interface MeasureOptions {
   /** The index of `"cressie-read"`: 1 is Pearson's, 0 the likelihood ratio's. The default is 2/3. */
   readonly lambda?: number;
   /** The parameter a of `"rukhin"`, `"renyi"` and `"density-power"`. */
+  readonly measureParameter?: number;
+}
+
+/** The measure that a result was computed with. */
+export interface MeasureFields {
+  /** `"custom"` for a φ of your own. */
+  readonly measure: MeasureName | "custom";
+  /** The index, if the measure is `"cressie-read"`. */
+  readonly lambda?: number;
+  /** Its parameter a, if it has one. */
   readonly measureParameter?: number;
 }
 

@@ -1,4 +1,5 @@
 import { productDifference, sum, XstatError } from "@x/core";
+import { RUN } from "./long-lists.js";
 
 /** Amounts with their total, scaled by a power of two so that products of two such cannot overflow. */
 export interface Amounts {
@@ -15,9 +16,6 @@ export interface Shares {
   readonly q: Float64Array;
   readonly gaps: Float64Array;
 }
-
-/** Cells worked on at a time. So few stay in the cache, where a long list costs more to allocate than to fill. */
-export const RUN = 1024;
 
 /** Totals some amounts, and refuses those that make no distribution. `what` names them for the message. */
 export function totalAmounts(values: Float64Array, what: string, column?: string): Amounts {
@@ -82,13 +80,6 @@ function fillShares(shares: Shares, a: Amounts, b: Amounts, size: number, start:
     gaps[i] = productDifference(x, totalB, y, totalA) * factor;
   }
   return shares;
-}
-
-/** A plain list for a result, stored as doubles from the start: `new Array` would allocate a long one twice. */
-export function doublesList(length: number): number[] {
-  const list = [0.5];
-  list.length = length;
-  return list;
 }
 
 /** The same pair in the other order. */

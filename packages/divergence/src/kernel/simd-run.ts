@@ -1,5 +1,6 @@
 import { divergencesSimd } from "../compiled/divergences.js";
-import { RUN, type Shares } from "./shares.js";
+import { RUN } from "./long-lists.js";
+import type { Shares } from "./shares.js";
 
 /** Below this length the copying, and for a single call the compiling, cost more than they save. */
 const SHORTEST = 256;

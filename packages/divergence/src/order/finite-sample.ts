@@ -6,8 +6,8 @@ import {
   type ResamplingOptions,
   resampledPValues,
   runJob,
-  STATISTIC_TIE,
   sum,
+  tieThreshold,
   type Warning,
 } from "@x/core";
 import type { ScaledMeasure, TwoGroups } from "./input.js";
@@ -19,9 +19,6 @@ const MOST_TABLES = 2e7;
 const FALLBACK_RESAMPLES = 100_000;
 const PARTS = 16;
 
-/** A statistic of 0 is tied with those that only rounding has made negative. */
-const ROUNDING = 1e-12;
-
 /** Exact and permutation p-values of the directional tests, given both margins. */
 export function finiteSample(
   { early, late }: TwoGroups,
@@ -32,8 +29,8 @@ export function finiteSample(
   const pooling = new Pooling(totals, sum(late), measure, true).setAll(late);
   const thresholds = DIRECTIONAL.map((_, k) => {
     const statistic = pooling.statistic(k);
-    if (k === RANK_SUM) return statistic - 0.25;
-    return statistic === Infinity ? statistic : statistic - STATISTIC_TIE * Math.abs(statistic) - ROUNDING;
+    // Rank sums are multiples of one half.
+    return k === RANK_SUM ? statistic - 0.25 : tieThreshold(statistic);
   });
   const exact = options.exact ? exactPValues(pooling, late, thresholds, options) : [];
   const unfinished = DIRECTIONAL.filter((_, k) => exact[k] === null);

@@ -26,7 +26,7 @@ import {
   XstatError,
 } from "@x/core";
 import { cressieReadTerm } from "../kernel/cressie-read.js";
-import type { MeasureName } from "../kernel/measures.js";
+import type { MeasureFields } from "../kernel/measures.js";
 import { finiteSample } from "./finite-sample.js";
 import {
   chooseScaledMeasure,
@@ -47,16 +47,12 @@ export interface OrderOptions extends TwoGroupOptions, ResamplingOptions {
   readonly confidence?: number;
 }
 
-type Matrix = readonly (readonly number[])[];
-
 /** The result of `orderTest`. Matrices keep the data's rows and columns, empty ones included. */
-export interface OrderResult extends Result {
+export interface OrderResult extends Result, MeasureFields {
   /** The groups' variable, then the outcome. */
   readonly variables: readonly Variable[];
   readonly alternative: "greater" | "less";
-  readonly measure: MeasureName | "custom";
-  readonly lambda?: number;
-  readonly measureParameter?: number;
+  /** The level of the intervals in `shares`. */
   readonly confidence: number;
   readonly tests: {
     /** G², X² and the family S: divergences of the ordered fit from the null fit. */
@@ -72,10 +68,11 @@ export interface OrderResult extends Result {
     /** Equality against anything. */
     readonly unrestricted: Test;
   };
-  readonly observed: Matrix;
+  readonly observed: readonly (readonly number[])[];
   /** If the groups are alike. */
-  readonly fitted: Matrix;
-  readonly orderedFitted: Matrix;
+  readonly fitted: readonly (readonly number[])[];
+  /** Under the order. */
+  readonly orderedFitted: readonly (readonly number[])[];
   /** Of `orderedFitted`, between neighbouring columns that are not empty. */
   readonly oddsRatios: readonly ExtendedNumber[];
   /** The second row's share of each column, with Koopman's interval; `null` in an empty column. */
@@ -213,7 +210,7 @@ function wilcoxonTest({ rows, alternative }: TwoGroups, pooling: Pooling): Test 
   return { statistic, df: null, pValue: normalUpper(z), z: sign * z };
 }
 
-function smallCounts(fitted: Matrix, { lambda = 0 }: ScaledMeasure, isExact: boolean): Warning[] {
+function smallCounts(fitted: readonly number[][], { lambda = 0 }: ScaledMeasure, isExact: boolean): Warning[] {
   const least = fitted.flat().reduce((low, mean) => (mean > 0 ? Math.min(low, mean) : low), Infinity);
   if (least >= 5) return [];
   const worse = lambda < 0 ? ", and those of a negative `lambda` far too often" : "";

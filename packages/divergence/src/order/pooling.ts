@@ -11,9 +11,6 @@ export const DIRECTIONAL = [
   "wilcoxon",
 ] as const;
 
-/** The name of a test that has a direction. */
-export type DirectionalTest = (typeof DIRECTIONAL)[number];
-
 /** Where the statistic of Wilcoxon's test lies. The four before it have chi-bar laws. */
 export const RANK_SUM = 4;
 

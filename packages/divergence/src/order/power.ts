@@ -14,9 +14,9 @@ import {
   type Warning,
   XstatError,
 } from "@x/core";
-import type { MeasureName } from "../kernel/measures.js";
+import type { MeasureFields } from "../kernel/measures.js";
 import { chooseScaledMeasure, ORDER_OPTIONS, readTwoGroups, type TwoGroupOptions } from "./input.js";
-import { DIRECTIONAL, type DirectionalTest } from "./pooling.js";
+import { DIRECTIONAL } from "./pooling.js";
 import { exactRates, type Study, simulatedRates } from "./rejection-rates.js";
 
 /** The options of `orderPower`. `resamples` is the number of draws, used only where there are too many tables to sum. */
@@ -33,22 +33,23 @@ export interface OrderRejectionRates {
   readonly probability: number;
   /** With both groups at the mean of those, weighted by the groups' sizes. */
   readonly size: number;
+  /** Of `probability`. */
   readonly standardError?: number;
   readonly sizeStandardError?: number;
 }
 
 /** The result of `orderPower`. */
-export interface OrderPowerResult extends Result {
+export interface OrderPowerResult extends Result, MeasureFields {
   readonly variables: readonly Variable[];
   readonly alternative: "greater" | "less";
-  readonly measure: MeasureName | "custom";
-  readonly lambda?: number;
-  readonly measureParameter?: number;
+  /** The sizes of the two groups. */
   readonly powerSize: readonly number[];
   readonly significance: number;
   /** The rows, each scaled to total 1. */
   readonly probabilities: readonly (readonly number[])[];
-  readonly power: Readonly<Record<DirectionalTest, OrderRejectionRates>>;
+  readonly power: Readonly<
+    Record<"likelihoodRatio" | "pearson" | "powerDivergence" | "divergenceDifference" | "wilcoxon", OrderRejectionRates>
+  >;
 }
 
 const MOST_TABLES = 5e6;

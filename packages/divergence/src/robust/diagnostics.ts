@@ -72,11 +72,14 @@ export function smallSample(
   const isSkewed = model.axes.some(({ isBounded }, j) => isBounded && (restriction?.fixed?.has(j) ?? true));
   const doubts = [
     n < FEWEST.intervals && "the intervals are only approximate",
-    restriction && n < FEWEST.tests && "the large-sample tests reject too often",
+    restriction && n < FEWEST.tests && "the large-sample tests can reject too often",
     restriction && n >= FEWEST.tests && n < FEWEST.skewedWald && isSkewed && "Wald's test can reject too often",
   ].filter(Boolean);
   if (doubts.length === 0) return [];
-  const better = n >= FEWEST.tests ? "the density power test" : restriction?.count === 1 && "the Student p-value";
+  const better =
+    n >= FEWEST.tests
+      ? "the density power test"
+      : restriction?.count === 1 && model.axes.length > 1 && "the Student p-value";
   const advice = isResampled
     ? "Use the bootstrap p-values."
     : better

@@ -40,6 +40,7 @@ export interface RobustOptions extends ResamplingOptions {
   readonly restrictionJacobian?: (theta: readonly number[]) => readonly number[] | readonly (readonly number[])[];
   /** The direction of `signedRoot`: `"greater"` is a parameter above its null value, or `restriction` above 0. */
   readonly alternative?: Alternative;
+  /** The level of the intervals. The default is 0.95. */
   readonly confidence?: number;
   /** The level for the critical value and the power. The default is 0.05. */
   readonly significance?: number;

@@ -37,9 +37,12 @@ export interface RobustResult extends Result {
   readonly family: string;
   /** The column analysed, or the two whose difference was; empty for a plain list. */
   readonly columns: readonly string[];
+  /** The b of the estimates, as given or as chosen. */
   readonly tuning: number;
+  /** The c of the statistic. */
   readonly testTuning: number;
   readonly confidence: number;
+  /** The intervals are Student's, and on the log or logit of a bounded parameter. */
   readonly coefficients: readonly Coefficient[];
   /** H at the estimate, in the data's units. */
   readonly objective: number;
@@ -49,9 +52,11 @@ export interface RobustResult extends Result {
   readonly converged: boolean;
   /** Those of the free fit. */
   readonly iterations: number;
+  /** The hypothesis, if it was given in `null`. */
   readonly null?: Readonly<Record<string, number>>;
   readonly alternative?: Alternative;
   readonly significance?: number;
+  /** The estimates under the null. */
   readonly restricted?: readonly Coefficient[];
   /** The weights of the chi-square law of T, falling. */
   readonly eigenvalues?: readonly number[] | null;
@@ -61,6 +66,7 @@ export interface RobustResult extends Result {
   readonly powerSize?: number;
   readonly powerTarget?: number;
   readonly power?: RobustPower;
+  /** The fit and the test at the tunings 0, 0.05, …, 1. */
   readonly tuningPath?: readonly RobustPathStep[];
   readonly at?: readonly number[];
   /** The fitted density, or probability, at each of `at`. */

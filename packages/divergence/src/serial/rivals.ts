@@ -16,10 +16,12 @@ import { bdsStatistic } from "./bds.js";
 import { LONGEST_PATTERN, permutationEntropyTest } from "./permutation-entropy.js";
 
 /** The tests that `compare` adds. One that does not exist for the series is `null`, and a warning says why. */
-export interface RivalTests {
+export interface SerialRivalTests {
   readonly ljungBox: Test;
   readonly runs: Test | null;
+  /** Under 1,000 values, read its `resampledPValue`. */
   readonly bds: Test | null;
+  /** It has only a `resampledPValue`. */
   readonly permutationEntropy: Test | null;
 }
 
@@ -89,7 +91,7 @@ export function rivalTests(
   m: number,
   resamples: number,
   options: ResamplingOptions,
-): { tests: RivalTests; warnings: Warning[] } {
+): { tests: SerialRivalTests; warnings: Warning[] } {
   const warnings: Warning[] = [];
   const absent = (code: string, message: string): null => {
     warnings.push({ code, message });

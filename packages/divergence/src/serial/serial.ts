@@ -20,14 +20,14 @@ import {
   weightedChiSquaredUpper,
   XstatError,
 } from "@x/core";
-import { chooseMeasure, type Measure, type MeasureName, type MeasureOptions } from "../kernel/measures.js";
-import { type RivalTests, rivalTests } from "./rivals.js";
+import { chooseMeasure, type Measure, type MeasureFields, type MeasureOptions } from "../kernel/measures.js";
+import { rivalTests, type SerialRivalTests } from "./rivals.js";
 import { readSeries } from "./series.js";
-import { symbolise, type WordOptions } from "./symbols.js";
+import { type SerialWordOptions, symbolise } from "./symbols.js";
 import { countWords, expectedCounts, nullLaw, shuffledTotal, type WordTerm } from "./words.js";
 
 /** The options of `serialTest`. */
-export interface SerialOptions extends WordOptions, MeasureOptions, ResamplingOptions {
+export interface SerialOptions extends SerialWordOptions, MeasureOptions, ResamplingOptions {
   /** The column that holds the series; not needed where there is only one. */
   readonly column?: string;
   /** Use the mean of D(p, q) and D(q, p). */
@@ -39,27 +39,27 @@ export interface SerialOptions extends WordOptions, MeasureOptions, ResamplingOp
 }
 
 /** The result of `serialTest`. Lists over the words have the last symbol fastest. */
-export interface SerialResult extends Result {
+export interface SerialResult extends Result, MeasureFields {
   readonly column?: string;
-  readonly measure: MeasureName | "custom";
-  readonly lambda?: number;
-  readonly measureParameter?: number;
   readonly symmetric: boolean;
   readonly wordLength: number;
   /** How many symbols were used. Ties can make it fewer than were asked for. */
   readonly symbols: number;
   /** A value's symbol, from 0, is the number of cuts strictly below it. */
   readonly cuts: readonly number[];
+  /** How often each word occurs. */
   readonly counts: readonly number[];
+  /** How often each word is expected under independence. */
   readonly fitted: readonly number[];
   readonly residuals: { readonly pearson: readonly number[] };
+  /** Of the words' shares from their expected ones. */
   readonly divergence: ExtendedNumber;
   /** The weights of the limit law's chi-square terms, and their degrees of freedom. */
   readonly eigenvalues: readonly number[];
   readonly multiplicities: readonly number[];
   /** The shuffles behind the `resampledPValue` of `tests.serial`. */
   readonly resamples: number;
-  readonly tests: Partial<RivalTests> & {
+  readonly tests: Partial<SerialRivalTests> & {
     /** A measure with no curvature, such as total variation, has only a `resampledPValue`. */
     readonly serial: Omit<Test, "statistic"> & { readonly statistic: ExtendedNumber | null };
   };

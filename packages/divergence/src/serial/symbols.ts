@@ -1,7 +1,7 @@
 import { checkNumber, firstAtLeast, orderStatistics, type Warning, XstatError } from "@x/core";
 
 /** How a series becomes words. */
-export interface WordOptions {
+export interface SerialWordOptions {
   /** The symbols in a word, m: the test sees lags up to m − 1. The default is 3, or 2 for fewer than 30 values. */
   readonly wordLength?: number;
   /** The quantile classes, d. By default 2 for n < 30, 3 for n < 400, 4 up to 700, 5 up to 1,100, and then 6. */
@@ -58,7 +58,7 @@ function refuseWords(n: number, wordLength: number, symbolCount: number): never 
 }
 
 /** Cuts a series at its quantiles. Equal values always share a symbol, so ties can leave fewer than were asked for. */
-export function symbolise(values: Float64Array, options: WordOptions): Text {
+export function symbolise(values: Float64Array, options: SerialWordOptions): Text {
   const n = values.length;
   const range = { whole: true, atLeast: 2 };
   const wordLength = checkNumber("wordLength", options.wordLength ?? (n < 30 ? 2 : 3), range);

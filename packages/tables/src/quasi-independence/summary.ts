@@ -5,12 +5,12 @@ import {
   notConverged,
   quoteList,
   type Result,
-  sparseCells,
   type Test,
   type Variable,
   type Warning,
 } from "@x/core";
 import { type ByStatistic, powerDivergenceTests } from "@x/divergence";
+import { sparseFit } from "../table/cells.js";
 import { mapCells, observedRows, pearsonResiduals } from "../table/open-cells.js";
 import { AdditiveModel } from "./additive.js";
 import type { Block } from "./blocks.js";
@@ -28,6 +28,7 @@ export interface QuasiIndependenceBlock {
 export interface QuasiIndependenceResult extends Result {
   /** The rows' variable, then the columns'. */
   readonly variables: readonly Variable[];
+  /** The index of `powerDivergence`. */
   readonly lambda: number;
   readonly tests: ByStatistic<Test>;
   /** In the order of their first rows. */
@@ -45,7 +46,7 @@ export interface QuasiIndependenceResult extends Result {
 export function summariseFit(
   table: IncompleteTable,
   fit: QuasiFit,
-  options: { readonly lambda?: number; readonly resamples?: number },
+  options: { readonly lambda?: number },
 ): Omit<QuasiIndependenceResult, "method"> {
   const { variables, counts } = table;
   const { fitted, blocks, converged, iterations } = fit;
@@ -81,7 +82,7 @@ export function summariseFit(
       ...table.warnings,
       ...fractionalCounts(counts, "survey loglinear"),
       ...vanishingCells(table, fitted),
-      ...(fit.df > 0 ? smallCells(fitted, options.resamples) : []),
+      ...(fit.df > 0 ? sparseFit(fitted) : []),
       ...warnings,
       ...notConverged(fit),
     ],
@@ -112,18 +113,4 @@ function vanishingCells({ variables, open }: IncompleteTable, fitted: Float64Arr
   const names = quoteList(cells.map((cell, k) => (k < 8 ? cellLabel(variables, cell) : "")));
   const message = `The margins force a fit of 0 in open cells, which therefore add no df: ${names}.`;
   return [{ code: "boundary", message }];
-}
-
-function smallCells(fitted: Float64Array, resamples: number | undefined): Warning[] {
-  let [live, small] = [0, 0];
-  for (let cell = 0; cell < fitted.length; cell++) {
-    if (fitted[cell] === 0) continue;
-    live++;
-    if (fitted[cell] < 5 - 1e-9) small++;
-  }
-  if (5 * small <= live) return [];
-  return sparseCells(
-    fitted.filter((count) => count > 0),
-    resamples ? "Use the resampled ones." : "Add `resamples` for p-values that lean less on large counts.",
-  );
 }

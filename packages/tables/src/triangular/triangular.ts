@@ -44,7 +44,9 @@ export interface TriangularOptions extends QuasiIndependenceOptions {
 export interface TriangularResult extends QuasiIndependenceResult {
   readonly alternative: "greater" | "less";
   readonly tests: QuasiIndependenceResult["tests"] & {
+    /** The score test against the order: the one to read first. */
     readonly orderedScore: ChiBarTest;
+    /** G² of quasi-independence less that of `orderedFitted`. */
     readonly orderedLikelihoodRatio: ChiBarTest;
     /** As published. It is `null` but for a full triangle with a positive fit throughout, and the default direction. */
     readonly tsaiSen: ChiBarTest | null;

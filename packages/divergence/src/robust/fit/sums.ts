@@ -1,6 +1,6 @@
 // The passes over a sample.
 import { expEach } from "@x/core";
-import { doublesList, RUN } from "../../kernel/shares.js";
+import { doublesList, RUN } from "../../kernel/long-lists.js";
 import { boxCox, type Density, type Described, type Weighted } from "../families/density.js";
 
 /** With g = (f / exp(level))^t, the means over a sample of (g − 1) / t, which is log f − level at t = 0, and of g u. */

@@ -19,9 +19,12 @@ export function subjectOf({ columns }: RobustResult): string {
   return columns.join(" − ");
 }
 
-/** The Student reference holds the level in small samples, where the normal one does not; for a normal mean, it always leads. */
-export function leadsWithStudent({ family, n, tests, null: values = {} }: RobustResult): boolean {
-  return (family === "normal" && Object.keys(values).join() === "mean") || (n < 30 && Boolean(tests?.signedRoot));
+/** Where a second parameter is estimated too, the Student reference holds the level in small samples and the normal one does not. */
+export function leadsWithStudent({ family, n, coefficients, tests, null: values = {} }: RobustResult): boolean {
+  return (
+    (family === "normal" && Object.keys(values).join() === "mean") ||
+    (n < 30 && coefficients.length > 1 && Boolean(tests?.signedRoot))
+  );
 }
 
 export function robustPanels(
