@@ -1,6 +1,6 @@
 // Projected Newton steps (Bertsekas 1982) with Marquardt's damping. Many maxima have a chance or a cell at exactly 0,
 // which EM only creeps towards and which an unbounded Newton's method cannot hold.
-import { cholesky, choleskySolve } from "@x/core";
+import { Curvature, LEAST_CURVATURE } from "./curvature.js";
 import type { PanelModel } from "./model.js";
 
 export interface Climb {
@@ -16,24 +16,18 @@ const MOST_STEPS = 1000;
 const TOLERANCE = 1e-20;
 const LEAST_DAMPING = 1e-11;
 const MOST_DAMPING = 1e12;
-/** Stands in for the curvature of a parameter in which the discrepancy is linear. */
-const LEAST_CURVATURE = 1e-6;
 
 export class NewtonClimber {
-  private readonly gradient: Float64Array;
-  private readonly hessian: Float64Array;
+  private readonly curvature: Curvature;
   private readonly trial: Float64Array;
-  private readonly free: Int32Array;
-  private readonly matrixSpace: Float64Array;
-  private readonly vectorSpace: Float64Array;
-  /** Views of those two spaces, by the number of free parameters. */
-  private readonly systems: { matrix: Float64Array; vector: Float64Array }[] = [];
+  private readonly move: Float64Array;
+  private readonly isFree: Uint8Array;
 
   constructor(readonly model: PanelModel) {
-    const { size } = model;
-    [this.gradient, this.trial, this.vectorSpace] = [0, 1, 2].map(() => new Float64Array(size));
-    [this.hessian, this.matrixSpace] = [0, 1].map(() => new Float64Array(size * size));
-    this.free = new Int32Array(size);
+    this.curvature = new Curvature(model);
+    this.trial = new Float64Array(model.size);
+    this.move = new Float64Array(model.size);
+    this.isFree = new Uint8Array(model.size);
   }
 
   /** Moves `point` to a local maximum of the likelihood. `spent` steps led to it. */
@@ -42,7 +36,7 @@ export class NewtonClimber {
     let value = model.discrepancy(shares, point);
     let [damping, steps, converged] = [1e-3, 0, false];
     while (!converged && steps < MOST_STEPS && damping < MOST_DAMPING) {
-      model.differentiate(shares, point, this.gradient, this.hessian);
+      this.curvature.measure(shares, point);
       steps++;
       for (; damping < MOST_DAMPING; damping *= 5) {
         const fall = this.propose(point, damping);
@@ -66,35 +60,23 @@ export class NewtonClimber {
 
   /** Writes the next point into `trial`, and returns the fall that it promises; `null` if more damping is needed. */
   private propose(point: Float64Array, damping: number): number | null {
-    const { gradient, hessian, trial, free } = this;
+    const { curvature, trial, move, isFree } = this;
+    const { gradient, diagonal } = curvature;
     const { size, firstU } = this.model;
-    let count = 0;
     let fall = 0;
     for (let at = 0; at < size; at++) {
-      const curvature = hessian[at * size + at];
-      const alone = point[at] - gradient[at] / (curvature + damping * (curvature + LEAST_CURVATURE));
-      if (alone > 0 && (at < firstU || alone < 1)) free[count++] = at;
-      else {
-        trial[at] = alone > 0 ? 1 : 0;
-        fall += gradient[at] * (point[at] - trial[at]);
-      }
+      const alone = point[at] - gradient[at] / (diagonal[at] + damping * (diagonal[at] + LEAST_CURVATURE));
+      isFree[at] = alone > 0 && (at < firstU || alone < 1) ? 1 : 0;
+      if (isFree[at]) continue;
+      trial[at] = alone > 0 ? 1 : 0;
+      fall += gradient[at] * (point[at] - trial[at]);
     }
-    this.systems[count] ??= {
-      matrix: this.matrixSpace.subarray(0, count * count),
-      vector: this.vectorSpace.subarray(0, count),
-    };
-    const { matrix, vector } = this.systems[count];
-    for (let a = 0; a < count; a++) {
-      for (let b = 0; b <= a; b++) matrix[a * count + b] = hessian[free[a] * size + free[b]];
-      matrix[a * count + a] += damping * (matrix[a * count + a] + LEAST_CURVATURE);
-      vector[a] = gradient[free[a]];
-    }
-    if (!cholesky(matrix, 1e-13, matrix)) return null;
-    choleskySolve(matrix, vector, vector);
-    for (let a = 0; a < count; a++) {
-      const at = free[a];
-      fall += gradient[at] * vector[a];
-      trial[at] = Math.max(0, Math.min(at < firstU ? Infinity : 1, point[at] - vector[a]));
+    if (!curvature.factor(isFree, damping, 1e-13)) return null;
+    curvature.solve(gradient, move);
+    for (let at = 0; at < size; at++) {
+      if (!isFree[at]) continue;
+      fall += gradient[at] * move[at];
+      trial[at] = Math.max(0, Math.min(at < firstU ? Infinity : 1, point[at] - move[at]));
     }
     return fall;
   }

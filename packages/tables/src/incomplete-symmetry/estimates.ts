@@ -1,6 +1,7 @@
 // What a fit says: the odds of nonresponse, standard errors, and the change in each margin.
-import { cholesky, dot, type ExtendedNumber, solveLower, sum, toExtended, toRows, waldCoefficients } from "@x/core";
+import { dot, type ExtendedNumber, sum, toExtended, toRows, waldCoefficients } from "@x/core";
 import { marginsOf } from "../table/open-cells.js";
+import { Curvature } from "./curvature.js";
 import type { MarginChange, MechanismEstimates } from "./result.js";
 import type { Fit } from "./search.js";
 
@@ -38,7 +39,7 @@ export function estimatesOf({ model, point }: Fit, n: number): MechanismEstimate
 }
 
 /** Whether a cell of θ is estimated as 0, to well under one unit. */
-export function isEmpty(probability: number, n: number): boolean {
+function isEmpty(probability: number, n: number): boolean {
   return probability * Math.max(n, 1) < EDGE;
 }
 
@@ -49,32 +50,26 @@ export function isEmpty(probability: number, n: number): boolean {
 export function varianceAt({ model, point }: Fit, counts: Float64Array): VarianceOf | null {
   const { size, firstU } = model;
   const n = sum(counts);
-  const hessian = new Float64Array(size * size);
-  model.differentiate(
+  const curvature = new Curvature(model);
+  curvature.measure(
     counts.map((count) => count / n),
     point,
-    new Float64Array(size),
-    hessian,
   );
-  const free = [...point.keys()].filter((at) => !(at < firstU ? isEmpty(point[at], n) : isAtEdge(point[at])));
-  const factor = cholesky(Float64Array.from(free.flatMap((a) => free.map((b) => hessian[a * size + b]))), 1e-9);
-  if (!factor) return null;
-  const table = model.tableAt(point);
+  const isFree = Uint8Array.from(point, (value, at) => Number(!(at < firstU ? isEmpty(value, n) : isAtEdge(value))));
+  if (!curvature.factor(isFree, 0, 1e-9)) return null;
+  const [padded, solution] = [new Float64Array(size), new Float64Array(size)];
   return (contrast) => {
-    const root = solveLower(
-      factor,
-      Float64Array.from(free, (at) => (at < firstU ? contrast[at] : 0)),
-    );
-    return Math.max(0, dot(root, root) - dot(contrast, table) ** 2) / n;
+    padded.set(contrast);
+    return Math.max(0, dot(padded, curvature.solve(padded, solution)) - dot(padded, point) ** 2) / n;
   };
 }
 
 export function standardErrorsOf({ model, point }: Fit, varianceOf: VarianceOf, n: number): (number | null)[][] {
   const { levelCount } = model;
+  const contrast = new Float64Array(levelCount ** 2);
   return toRows(model.tableAt(point), levelCount).map((row, i) =>
     row.map((probability, j) => {
-      const contrast = new Float64Array(levelCount ** 2);
-      contrast[i * levelCount + j] = 1;
+      contrast.fill(0)[i * levelCount + j] = 1;
       return isEmpty(probability, n) ? null : Math.sqrt(varianceOf(contrast));
     }),
   );

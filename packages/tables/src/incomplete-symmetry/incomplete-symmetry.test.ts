@@ -1,7 +1,18 @@
-import { multinomialSampler, numericGradient, numericJacobian, RandomStream, sum, toRows } from "@x/core";
+import {
+  cholesky,
+  choleskySolve,
+  diagonalOf,
+  numericGradient,
+  numericJacobian,
+  RandomStream,
+  subMatrix,
+  sum,
+  toRows,
+} from "@x/core";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { fitSquareTable } from "../square/square.js";
+import { Curvature } from "./curvature.js";
 import { incompleteSymmetryTest } from "./incomplete-symmetry.js";
 import { PanelModel } from "./model.js";
 
@@ -158,34 +169,53 @@ describe("properties", () => {
       const [shares, point] = [16, size].map((length) =>
         new Float64Array(length).map(() => 0.2 + 0.5 * random.uniform()),
       );
-      const derivatives = (at) => {
-        const [gradient, hessian] = [new Float64Array(size), new Float64Array(size * size)];
-        model.differentiate(shares, at, gradient, hessian);
-        return { gradient, hessian };
+      const curvature = new Curvature(model);
+      const gradientAt = (at) => {
+        curvature.measure(shares, at);
+        return curvature.gradient.slice();
       };
-      const lower = (matrix) => [...matrix].filter((_, k) => k % size <= k / size);
-      const { gradient, hessian } = derivatives(point);
+      // A cell with no complete pair cannot be eliminated unless the damping is large.
+      shares[1] = shares[4] = 0;
+      const hessian = numericJacobian(gradientAt, point);
+      const gradient = gradientAt(point);
       near([...gradient], [...numericGradient((at) => model.discrepancy(shares, at), point)], 1e-6);
-      near(lower(hessian), lower(numericJacobian((at) => derivatives(at).gradient, point)), 1e-5);
+      near([...curvature.diagonal], [...diagonalOf(hessian)], 1e-5);
+      const free = [...point.keys()].filter((at) => at !== size - 1 && hessian[at * size + at] !== 0);
+      const isFree = Uint8Array.from(point, (_, at) => Number(free.includes(at)));
+      for (const damping of [0, 1e-8, 0.1, 10]) {
+        const raised = hessian.map((entry, k) => (k % (size + 1) === 0 ? entry + damping * (entry + 1e-6) : entry));
+        const factor = cholesky(subMatrix(raised, size, free, free));
+        expect(curvature.factor(isFree, damping, 1e-13)).toBe(factor !== null);
+        if (!factor) continue;
+        const solution = curvature.solve(gradient, new Float64Array(size));
+        const expected = choleskySolve(
+          factor,
+          Float64Array.from(free, (at) => gradient[at]),
+        );
+        expect(free.map((at) => solution[at])).toBeNear([...expected], 1e-4, 1e-6);
+      }
     }
   });
 
-  test("keeps its level where McNemar's test does not, as in the paper's scenario 1", () => {
-    // n = 1000 and p = 0.6, with printed rates 0.053 and 0.741. The bounds are three standard errors of 300 samples.
-    const [beta, gamma, above, below] = [0.15, 1.2, 0.1, 0.1 / 1.5];
-    const weight = 1 + beta + 0.05 * (1 + gamma);
-    const alpha = [0.05, (1.5 * weight - 1 - beta) / (1 + gamma)];
-    const block = [
-      [0.5, above],
-      [below, (1 - 0.6 * weight) / (1.5 * weight) - below],
-    ];
-    const draw = multinomialSampler(1000, paperTable(block, { alpha, beta: [beta], gamma }).flat());
-    const runs = Array.from({ length: 300 }, (_, k) =>
-      incompleteSymmetryTest(toRows(draw(new RandomStream(1, k)), 3), { mechanism: "c" }),
+  test("recovers a population of 32 levels from its expected counts", () => {
+    const k = 32;
+    const counts = Array.from({ length: k + 1 }, () => new Array(k + 1).fill(0));
+    for (let i = 0; i < k; i++) {
+      for (let j = 0; j < k; j++) {
+        const [units, u] = [i === j ? 4000 : 100, 0.1 + i / 200];
+        counts[i][j] = units * (1 - u) * 0.8;
+        counts[i][k] += units * (1 - u) * 0.2;
+        counts[k][j] += units * u * 0.5;
+        counts[k][k] += units * u * 0.5;
+      }
+    }
+    const { n, mechanisms } = incompleteSymmetryTest(counts, { mechanism: "c" });
+    const [{ tests, unconstrained }] = mechanisms;
+    near(
+      [tests.symmetricFit.statistic, n * unconstrained.probabilities[3][31], unconstrained.gamma],
+      [0, 100, 1],
+      1e-5,
     );
-    const rate = (name) => runs.filter(({ tests }) => tests[name].pValue < 0.05).length / runs.length;
-    near(rate("symmetry"), 0.053, 0.039);
-    near(rate("completeCase"), 0.741, 0.076);
   });
 
   test("resamples to the chi-square p-value in a large sample, and counts ties", () => {

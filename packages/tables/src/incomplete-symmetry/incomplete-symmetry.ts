@@ -10,15 +10,14 @@ import {
   RESAMPLING_OPTIONS,
   type ResamplingOptions,
   sealResult,
-  sparseCells,
   sum,
+  type TableData,
   type TabulateOptions,
   toRows,
-  type Warning,
 } from "@x/core";
-import type { PartlyClassifiedData } from "../partly-classified/partly-classified.js";
 import { bootstrapTests } from "./bootstrap.js";
-import { associationPValue, bowkerTest, completeMarginChanges } from "./complete-pairs.js";
+import { bowkerTest, completeMarginChanges } from "./complete-pairs.js";
+import { doubtsAbout, openChoice, score } from "./doubts.js";
 import { estimatesOf, isOnBoundary, marginChangesOf, standardErrorsOf, varianceAt } from "./estimates.js";
 import { type Panel, readPanel } from "./input.js";
 import {
@@ -49,7 +48,7 @@ const OPTIONS = ["vars", "count", "levels", "mechanism", "confidence", ...RESAMP
  * [mechanism, tests.symmetry.statistic.toFixed(2), tests.completeCase.statistic]; // => ["c", "0.98", 441 / 131]
  */
 export function incompleteSymmetryTest(
-  data: PartlyClassifiedData,
+  data: TableData,
   options: IncompleteSymmetryOptions = {},
 ): IncompleteSymmetryResult {
   checkOptionNames(options, OPTIONS);
@@ -113,6 +112,10 @@ export function incompleteSymmetryTest(
       ...panel.warnings,
       ...fractionalCounts(counts, "survey chisq"),
       ...doubtsAbout(selected.summary, selected.fits, panel, resamples !== undefined),
+      ...openChoice(
+        selected.summary,
+        candidates.map(({ summary }) => summary),
+      ),
       ...(resampled?.warnings ?? []),
       ...notConverged(progress),
     ],
@@ -121,10 +124,6 @@ export function incompleteSymmetryTest(
 
 function pairCount(levelCount: number): number {
   return (levelCount * (levelCount - 1)) / 2;
-}
-
-function score({ tests: { fit } }: MechanismResult): number {
-  return Number(fit.statistic) - 2 * Number(fit.df);
 }
 
 function summarise(
@@ -154,30 +153,4 @@ function summarise(
     symmetric: estimatesOf(symmetric, n),
     marginChanges: marginChangesOf(levels, model.tableAt(point), varianceOf, confidence),
   };
-}
-
-function doubtsAbout(summary: MechanismResult, fits: FitPair, { complete }: Panel, isResampled: boolean): Warning[] {
-  const { name, tests, unconstrained, symmetric } = summary;
-  const advice = isResampled ? "Use the resampled p-value." : "Add `resamples` for a bootstrap p-value.";
-  const warnings: Warning[] = [];
-  if (isOnBoundary(fits.unconstrained) || isOnBoundary(fits.symmetric)) {
-    const message = `Under mechanism ${name}, some chance of missing a wave is estimated as 0 or 1, where the chi-square law does not hold. ${advice}`;
-    warnings.push({ code: "boundary", message });
-  }
-  if ((tests.fit.pValue ?? 1) < 0.05) {
-    const message = `Mechanism ${name} does not fit the data (p < 0.05), so its test of symmetry and its estimates may mislead.`;
-    warnings.push({ code: "poor-fit", message });
-  }
-  if (associationPValue(complete, symmetric.probabilities.length) > 0.05) {
-    const message =
-      "The two answers are not clearly related among the complete pairs (Pearson's p > 0.05). Only that relation tells who is missing, so the estimates are poorly determined.";
-    warnings.push({ code: "weak-identification", message });
-  }
-  if (!unconstrained.standardErrors && !isOnBoundary(fits.unconstrained)) {
-    const message = `Under mechanism ${name}, other estimates fit equally well, so those given are arbitrary and have no standard errors.`;
-    warnings.push({ code: "undefined-result", message });
-  }
-  // A cell that the fit leaves empty is a matter for the boundary warning.
-  const expected = symmetric.fitted.flat().filter((count) => count > 0);
-  return [...warnings, ...sparseCells(expected, advice)];
 }

@@ -24,8 +24,8 @@ export interface Panel {
   readonly warnings: readonly Warning[];
 }
 
-/** A Newton step costs the sixth power of this. */
-const MOST_LEVELS = 30;
+/** The time grows as the cube of the levels. More than this are most likely a measurement or an identifier. */
+const MOST_LEVELS = 200;
 
 /** Tabulates the two waves, and matches their levels by label. */
 export function readPanel(data: PartlyClassifiedData, options: TabulateOptions): Panel {

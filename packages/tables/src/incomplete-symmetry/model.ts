@@ -5,6 +5,11 @@ import type { NonresponseMechanism } from "./result.js";
 /** With constant chances the likelihood of θ factors out, and is the one that holds under missing at random. */
 export type Nonresponse = NonresponseMechanism | "ignorable";
 
+/** The quotient of a share and its fitted value, with 0/0 as 0. */
+export function ratio(share: number, fitted: number): number {
+  return share > 0 && fitted > 0 ? share / fitted : 0;
+}
+
 export class PanelModel {
   /** Where u and v begin in a point, and its length. */
   readonly firstU: number;
@@ -12,16 +17,15 @@ export class PanelModel {
   readonly size: number;
   /** For each cell of θ, its place in a point. Under symmetry the places below the diagonal hold 0, unused. */
   readonly placeOf: Int32Array;
+  /** By level, the places of u, and of v for those who answered the first wave and for those who missed it. */
+  readonly uOf: Int32Array;
+  readonly v0Of: Int32Array;
+  readonly v1Of: Int32Array;
   /** The observed cells' probabilities at the point last evaluated. */
   readonly fitted: Float64Array;
-  /** Four numbers for each hidden cell: its observed cell, and the places of its θ, u and v. Bit 0 of its index is M₂, and bit 1 is M₁. */
-  private readonly hidden: Int32Array;
-  /** For each observed cell, its hidden cells, and the places that they depend on in rising order. */
-  private readonly members: number[][];
-  private readonly supports: number[][];
   private readonly seen: Float64Array;
   private readonly missed: Float64Array;
-  private readonly slope: Float64Array;
+  private readonly columnRatios: Float64Array;
 
   constructor(
     readonly levelCount: number,
@@ -34,23 +38,16 @@ export class PanelModel {
     this.firstU = k * k;
     this.firstV = this.firstU + (uVaries ? k : 1);
     this.size = this.firstV + (vVaries ? k : nonresponse === "c" ? 2 : 1);
-    this.placeOf = new Int32Array(k * k);
-    this.fitted = new Float64Array((k + 1) ** 2);
-    this.hidden = new Int32Array(16 * k * k);
-    this.members = Array.from(this.fitted, () => []);
-    for (let h = 0; h < 4 * k * k; h++) {
-      const [i, j, first, second] = [Math.floor((h >> 2) / k), (h >> 2) % k, (h >> 1) & 1, h & 1];
-      const cell = (first ? k : i) * (k + 1) + (second ? k : j);
-      const theta = isSymmetric && i > j ? j * k + i : i * k + j;
-      const v = vVaries ? j : nonresponse === "c" ? first : 0;
-      this.placeOf[i * k + j] = theta;
-      this.hidden.set([cell, theta, this.firstU + (uVaries ? i : 0), this.firstV + v], 4 * h);
-      this.members[cell].push(h);
-    }
-    this.supports = this.members.map((own) =>
-      [...new Set(own.flatMap((h) => [1, 2, 3].map((at) => this.hidden[4 * h + at])))].sort((a, b) => a - b),
+    this.placeOf = new Int32Array(k * k).map((_, cell) =>
+      isSymmetric ? Math.min(cell, (cell % k) * k + Math.floor(cell / k)) : cell,
     );
-    [this.seen, this.missed, this.slope] = [0, 1, 2].map(() => new Float64Array(this.size));
+    this.uOf = new Int32Array(k).map((_, i) => this.firstU + (uVaries ? i : 0));
+    this.v0Of = new Int32Array(k).map((_, j) => this.firstV + (vVaries ? j : 0));
+    this.v1Of = this.v0Of.map((place) => (nonresponse === "c" ? place + 1 : place));
+    this.fitted = new Float64Array((k + 1) ** 2);
+    this.seen = new Float64Array(this.size);
+    this.missed = new Float64Array(this.size);
+    this.columnRatios = new Float64Array(k + 1);
   }
 
   /** The whole of θ at a point. */
@@ -84,72 +81,63 @@ export class PanelModel {
 
   /** One EM step, in place. */
   step(shares: Float64Array, point: Float64Array): void {
-    const { hidden, seen, missed, firstU, size } = this;
+    const { levelCount: k, placeOf, uOf, v0Of, v1Of, seen, missed, columnRatios, firstU, size } = this;
     const fitted = this.predict(point);
-    for (let at = 0; at < size; at++) seen[at] = missed[at] = 0;
-    for (let h = 0; 4 * h < hidden.length; h++) {
-      const cell = hidden[4 * h];
-      if (fitted[cell] === 0) continue;
-      const share = shares[cell] * (this.probability(point, h) / fitted[cell]);
-      seen[h >> 2] += share;
-      (h & 2 ? missed : seen)[hidden[4 * h + 2]] += share;
-      (h & 1 ? missed : seen)[hidden[4 * h + 3]] += share;
+    const last = k * (k + 1);
+    for (let at = firstU; at < size; at++) seen[at] = missed[at] = 0;
+    for (let j = 0; j <= k; j++) columnRatios[j] = ratio(shares[last + j], fitted[last + j]);
+    for (let i = 0; i < k; i++) {
+      const row = i * (k + 1);
+      const u = point[uOf[i]];
+      const rowRatio = (1 - u) * ratio(shares[row + k], fitted[row + k]);
+      let answered = 0;
+      let absent = 0;
+      for (let j = 0; j < k; j++) {
+        const theta = point[placeOf[i * k + j]];
+        const v0 = v0Of[j];
+        const v1 = v1Of[j];
+        // The completed units, by the waves that they answered.
+        const both = shares[row + j];
+        const first = theta * point[v0] * rowRatio;
+        const second = theta * u * (1 - point[v1]) * columnRatios[j];
+        const neither = theta * u * point[v1] * columnRatios[k];
+        seen[i * k + j] = both + first + (second + neither);
+        answered += both + first;
+        absent += second + neither;
+        seen[v0] += both;
+        missed[v0] += first;
+        seen[v1] += second;
+        missed[v1] += neither;
+      }
+      seen[uOf[i]] += answered;
+      missed[uOf[i]] += absent;
     }
     this.spread(seen, point);
     for (let at = firstU; at < size; at++) point[at] = missed[at] > 0 ? missed[at] / (missed[at] + seen[at]) : 0;
   }
 
-  /** Writes the gradient of the discrepancy, and the lower triangle of its Hessian. */
-  differentiate(shares: Float64Array, point: Float64Array, gradient: Float64Array, hessian: Float64Array): void {
-    const { hidden, slope, size } = this;
-    const fitted = this.predict(point);
-    gradient.fill(0);
-    hessian.fill(0);
-    for (let cell = 0; cell < fitted.length; cell++) {
-      const ratio = shares[cell] > 0 ? shares[cell] / fitted[cell] : 0;
-      const residual = 1 - ratio;
-      const members = this.members[cell];
-      for (let m = 0; m < members.length; m++) {
-        const h = members[m];
-        const theta = hidden[4 * h + 1];
-        const u = hidden[4 * h + 2];
-        const v = hidden[4 * h + 3];
-        const signU = h & 2 ? 1 : -1;
-        const signV = h & 1 ? 1 : -1;
-        const first = h & 2 ? point[u] : 1 - point[u];
-        const second = h & 1 ? point[v] : 1 - point[v];
-        slope[theta] += first * second;
-        slope[u] += point[theta] * signU * second;
-        slope[v] += point[theta] * first * signV;
-        hessian[u * size + theta] += residual * signU * second;
-        hessian[v * size + theta] += residual * first * signV;
-        hessian[v * size + u] += residual * point[theta] * signU * signV;
-      }
-      const support = this.supports[cell];
-      const weight = ratio > 0 ? ratio / fitted[cell] : 0;
-      for (let a = support.length - 1; a >= 0; a--) {
-        const at = support[a];
-        gradient[at] += residual * slope[at];
-        const scaled = weight * slope[at];
-        if (scaled !== 0) for (let b = 0; b <= a; b++) hessian[at * size + support[b]] += scaled * slope[support[b]];
-        slope[at] = 0;
-      }
-    }
-  }
-
   /** Fills and returns `fitted`. */
   predict(point: Float64Array): Float64Array {
-    const { hidden, fitted } = this;
-    for (let cell = 0; cell < fitted.length; cell++) fitted[cell] = 0;
-    for (let h = 0; 4 * h < hidden.length; h++) fitted[hidden[4 * h]] += this.probability(point, h);
+    const { levelCount: k, placeOf, uOf, v0Of, v1Of, fitted } = this;
+    const last = k * (k + 1);
+    let neither = 0;
+    for (let j = 0; j < k; j++) fitted[last + j] = 0;
+    for (let i = 0; i < k; i++) {
+      const u = point[uOf[i]];
+      let first = 0;
+      for (let j = 0; j < k; j++) {
+        const theta = point[placeOf[i * k + j]];
+        const v0 = point[v0Of[j]];
+        const v1 = point[v1Of[j]];
+        fitted[i * (k + 1) + j] = theta * (1 - u) * (1 - v0);
+        fitted[last + j] += theta * u * (1 - v1);
+        first += theta * v0;
+        neither += theta * u * v1;
+      }
+      fitted[i * (k + 1) + k] = first * (1 - u);
+    }
+    fitted[last + k] = neither;
     return fitted;
-  }
-
-  private probability(point: Float64Array, h: number): number {
-    const { hidden } = this;
-    const u = point[hidden[4 * h + 2]];
-    const v = point[hidden[4 * h + 3]];
-    return point[hidden[4 * h + 1]] * (h & 2 ? u : 1 - u) * (h & 1 ? v : 1 - v);
   }
 
   private spread(table: Float64Array, point: Float64Array): void {

@@ -6,15 +6,14 @@ export const MECHANISMS = ["a", "b", "c"] as const;
  * What the chance of missing the first and the second wave depends on. `"a"`: nothing, and the second answer. `"b"`:
  * the first answer, and the second. `"c"`: the first answer, and whether the first wave was missed.
  */
-export type NonresponseMechanism = (typeof MECHANISMS)[number];
+export type NonresponseMechanism = "a" | "b" | "c";
 
-export type Matrix<Value = number> = readonly (readonly Value[])[];
-
+/** The estimates under one mechanism, with or without symmetry. */
 export interface MechanismEstimates {
   /** The population's table, with the first wave down. */
-  readonly probabilities: Matrix;
+  readonly probabilities: readonly (readonly number[])[];
   /** The expected counts, with "not classified" last on each side. */
-  readonly fitted: Matrix;
+  readonly fitted: readonly (readonly number[])[];
   /** The odds of missing the first wave, among those who answer the second; `null` for a level with no such unit. */
   readonly alpha: readonly (ExtendedNumber | null)[];
   /** The odds of missing the second wave, among those who answer the first. */
@@ -26,13 +25,14 @@ export interface MechanismEstimates {
 /** A level's share at the second wave less that at the first, with Wald limits. `term` is the level. */
 export type MarginChange = Pick<Coefficient, "term" | "estimate" | "standardError" | "lower" | "upper">;
 
+/** What one account of nonresponse gives. */
 export interface MechanismResult {
   readonly name: NonresponseMechanism;
   /** The G² of the mechanism, that of the mechanism with symmetry, and their difference. */
   readonly tests: { readonly fit: Test; readonly symmetricFit: Test; readonly symmetry: Test };
   readonly unconstrained: MechanismEstimates & {
     /** `null` if a chance of nonresponse is 0 or 1, or the fit is not unique. A cell estimated as 0 has `null`. */
-    readonly standardErrors: Matrix<number | null> | null;
+    readonly standardErrors: readonly (readonly (number | null)[])[] | null;
   };
   readonly symmetric: MechanismEstimates;
   /** From the unconstrained fit. */
@@ -44,7 +44,7 @@ export interface IncompleteSymmetryResult extends Result {
   /** The first and the second wave, on their common levels. */
   readonly variables: readonly Variable[];
   /** The counts, with "not classified" last on each side. */
-  readonly observed: Matrix;
+  readonly observed: readonly (readonly number[])[];
   /** The one asked for, or else the one with the least G² − 2 df. */
   readonly mechanism: NonresponseMechanism;
   readonly tests: {

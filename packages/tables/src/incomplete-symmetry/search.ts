@@ -16,7 +16,10 @@ const RANDOM_STARTS = 10;
 const MOST_CORNER_PAIRS = 25;
 /** Above this many levels Newton steps are dear, so EM runs longer and only its leaders are finished. */
 const FEW_LEVELS = 8;
-const LEADERS = 4;
+const HEATS = [
+  { steps: 100, leaders: 16 },
+  { steps: 900, leaders: 4 },
+];
 
 /** One account of nonresponse, with and without symmetry. It can be fitted to many tables. */
 export class PairFitter {
@@ -70,15 +73,18 @@ export function statisticsOf(
 /** Starts are points of the unconstrained model. */
 function bestOf(climber: NewtonClimber, shares: Float64Array, starts: readonly Float64Array[]): Fit {
   const { model } = climber;
-  const isSmall = model.levelCount <= FEW_LEVELS;
-  const steps = isSmall ? 5 * model.levelCount : 1000;
-  const runs = starts.map((start) => {
-    const point = model.pointAt(start, start.subarray(model.firstU));
-    for (let step = 0; step < steps; step++) model.step(shares, point);
-    return { point, value: model.discrepancy(shares, point) };
-  });
-  const leaders = isSmall ? runs : runs.sort((a, b) => a.value - b.value).slice(0, LEADERS);
-  return leaders.map(({ point }) => ({ model, ...climber.climb(shares, point, steps) })).reduce(better);
+  const heats = model.levelCount > FEW_LEVELS ? HEATS : [{ steps: 5 * model.levelCount, leaders: starts.length }];
+  let points = starts.map((start) => model.pointAt(start, start.subarray(model.firstU)));
+  let spent = 0;
+  for (const { steps, leaders } of heats) {
+    for (const point of points) for (let step = 0; step < steps; step++) model.step(shares, point);
+    spent += steps;
+    if (points.length <= leaders) continue;
+    const ranked = points.map((point) => ({ point, value: model.discrepancy(shares, point) }));
+    ranked.sort((a, b) => a.value - b.value);
+    points = ranked.slice(0, leaders).map(({ point }) => point);
+  }
+  return points.map((point) => ({ model, ...climber.climb(shares, point, spent) })).reduce(better);
 }
 
 /** The earlier fit keeps a tie, so that rounding does not choose among equal maxima. */
