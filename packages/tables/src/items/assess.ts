@@ -7,6 +7,7 @@ import { itemSets, MOST_SETS, marginCovariance, marginsOf, setCount } from "./ma
 import { analysePairs, type PairInput } from "./pairs.js";
 import { jointCounter, type Patterns } from "./patterns.js";
 import { firstAndSecondOrderTest, project } from "./quadratic-forms.js";
+import { christofferssonWarnings, excessVariance, marginWarnings } from "./reliability.js";
 import type { ItemModelResult, ItemTests } from "./shapes.js";
 import { wholeTableTests } from "./whole-table.js";
 
@@ -47,6 +48,9 @@ export function assess(names: readonly string[], patterns: Patterns, fit: ItemFi
     const message =
       "There is no Christoffersson test, since the sample covariance of the margins is singular or the weighted fit does not settle on finite slopes. Use M2.";
     warnings.push(undefinedResult(message));
+  }
+  if (christoffersson) {
+    warnings.push(...christofferssonWarnings(setCount(names.length, 2), Number(christoffersson.df), patterns.total));
   }
   const { pearson, likelihoodRatio, warnings: onTable } = wholeTableTests(patterns, fit, options);
   const { m2, ...others } = onPairs.tests;
@@ -102,6 +106,6 @@ function assessPairs(names: readonly string[], patterns: Patterns, fit: ItemFit,
     tests: { m2, reduced, secondOrder: byPair.secondOrder, firstAndSecondOrder },
     pairs: byPair.pairs,
     fit: fitIndices(m2, margins, confidence),
-    warnings: [],
+    warnings: m2.df === 0 ? [] : marginWarnings(excessVariance(fit.curves, margins, projection.root), margins.n),
   };
 }

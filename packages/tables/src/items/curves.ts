@@ -24,17 +24,26 @@ export function slopesOf(parameters: Float64Array, itemCount: number): Float64Ar
 }
 
 /**
- * Into how many parts the step of 0.1 must be cut. The error of the rule is about exp(−2π²/(ah)) for the steepest
- * curve, and exp(−2π²σ²/h²) for the narrowest posterior, whose σ is at least 2/√Σa².
+ * The nodes for each unit of the trait. At a distance y off the real line an integrand grows by at most
+ * exp(y²/2) / Π cos(ay/2), so a step h has a relative error under twice that times exp(−2πy/h) (Trefethen and Weideman
+ * 2014), which is held to 1e-13. Past 10 nodes the bound is too cautious. The error is then about exp(−2π²/(ah)) for the
+ * steepest curve, and exp(−2π²σ²/h²) for the narrowest posterior, whose σ is at least 2/√Σa².
  */
 export function finenessFor(slopes: Float64Array): number {
   const steepest = Math.max(...slopes.map(Math.abs));
-  return Math.ceil(Math.max(1, steepest / 8, Math.hypot(...slopes) / 20));
+  const needed = [0.5, 0.7, 0.85, 0.95].map((share) => {
+    const y = share * Math.min(8, Math.PI / steepest);
+    return (
+      slopes.reduce((log, slope) => log - Math.log(Math.cos((slope * y) / 2)), 31 + (y * y) / 2) / (2 * Math.PI * y)
+    );
+  });
+  const ample = 10 * Math.ceil(Math.max(1, steepest / 8, Math.hypot(...slopes) / 20));
+  return Math.min(ample, Math.ceil(Math.min(...needed)));
 }
 
 export function tabulateCurves(parameters: Float64Array, itemCount: number, fineness?: number): Curves {
   const [intercepts, slopes] = [parameters.slice(0, itemCount), slopesOf(parameters, itemCount)];
-  const perUnit = 10 * (fineness ?? finenessFor(slopes));
+  const perUnit = fineness ?? finenessFor(slopes);
   const size = 16 * perUnit + 1;
   const [nodes, weights] = [new Float64Array(size), new Float64Array(size)];
   let total = 0;

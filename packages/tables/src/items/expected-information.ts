@@ -1,7 +1,7 @@
 // The score of a complete pattern is u − c(t), with t = Σ a y, u = (y, m(t) y), m = E[x | t] and c = E[(P, xP) | t].
 // So its covariance needs only E[f(t)], E[y_i f(t)] and E[y_i y_j f(t)] for smooth f. Each f is tapered and expanded in
 // a Fourier series, and the characteristic function of t is a product over items. No pattern is listed.
-import { crossProduct, multiply, normalUpper } from "@x/core";
+import { crossProduct, multiply, normalUpper, transpose } from "@x/core";
 import { type Curves, tieMatrix } from "./curves.js";
 import { Posterior } from "./posterior.js";
 
@@ -14,41 +14,23 @@ export function expectedInformation(curves: Curves): Float64Array {
   const width = 2 * q;
   const { points, taper, means, expected } = tabulateOverT(curves);
   const size = points.length;
-  // Weights on the points that give E[f(t)]; then, for each item, those that give E[y f(t)].
-  const [plain, byItem] = [new Float64Array(size), new Float64Array(q * size)];
+  const waves = taperedWaves(taper, points[0]);
+  // For each wave, the conjugate Fourier coefficients of 1, m and m²; and the expectations of it, and of each y times it.
+  const powers = Float64Array.from({ length: 3 * size }, (_, cell) => means[Math.floor(cell / 3)] ** (cell % 3));
+  const series = multiply(waves, powers, size);
+  const expectations = new Float64Array((size + 1) * (q + 1));
   const information = new Float64Array(width * width);
-  const [cosines, sines] = [new Float64Array(size), new Float64Array(size)];
   const characteristic = new Characteristic(curves);
   for (let l = 0; 2 * l < size; l++) {
-    const frequency = (2 * Math.PI * l) / (SPACING * size);
-    // The conjugate Fourier coefficients of 1, m and m², as real and imaginary parts.
-    const series = new Float64Array(6);
-    for (let k = 0; k < size; k++) {
-      const weight = ((l === 0 ? 1 : 2) * taper[k]) / size;
-      cosines[k] = weight * Math.cos(frequency * points[k]);
-      sines[k] = weight * Math.sin(frequency * points[k]);
-      for (let power = 0, value = 1; power < 3; power++, value *= means[k]) {
-        series[2 * power] += value * cosines[k];
-        series[2 * power + 1] += value * sines[k];
-      }
-    }
-    const spread = (target: Float64Array, start: number): void => {
-      const { real, imaginary } = characteristic;
-      for (let k = 0; k < size; k++) target[start + k] += real * cosines[k] + imaginary * sines[k];
-    };
-    characteristic.tune(frequency);
-    spread(plain, 0);
-    for (let i = 0; i < q; i++) {
-      for (let j = 0; j <= i; j++) {
-        characteristic.restrict(i, j);
-        if (j === i) spread(byItem, i * size);
-        const { real, imaginary } = characteristic;
-        information[i * width + j] += real * series[0] + imaginary * series[1];
-        information[(q + i) * width + j] += real * series[2] + imaginary * series[3];
-        information[(q + i) * width + q + j] += real * series[4] + imaginary * series[5];
-      }
-    }
+    characteristic.tune(
+      (2 * Math.PI * l) / (SPACING * size),
+      expectations.subarray(2 * l * (q + 1), 2 * (l + 1) * (q + 1)),
+    );
+    characteristic.addPairs(series.subarray(6 * l, 6 * l + 6), information);
   }
+  // For each item, weights on the points that give E[y f(t)]; then those that give E[f(t)].
+  const weights = multiply(transpose(expectations, q + 1), waves, size + 1);
+  const [byItem, plain] = [weights.subarray(0, q * size), weights.subarray(q * size)];
 
   const uWeights = new Float64Array(2 * byItem.length);
   uWeights.set(byItem);
@@ -64,6 +46,24 @@ export function expectedInformation(curves: Curves): Float64Array {
     return uu - uc[cell] - uc[column * width + row] + value;
   });
   return tieMatrix(total, curves);
+}
+
+/** For each frequency a row of cosines and one of sines at the points, times the taper and the weights of the transform. */
+function taperedWaves(taper: Float64Array, first: number): Float64Array {
+  const size = taper.length;
+  const [cosines, sines] = [Math.cos, Math.sin].map((wave) => taper.map((_, k) => wave((2 * Math.PI * k) / size)));
+  const waves = new Float64Array((size + 1) * size);
+  for (let l = 0; 2 * l < size; l++) {
+    const phase = (2 * Math.PI * l * first) / (SPACING * size);
+    const scale = (l === 0 ? 1 : 2) / size;
+    const cosine = scale * Math.cos(phase);
+    const sine = scale * Math.sin(phase);
+    for (let k = 0, turn = 0; k < size; k++, turn += turn + l < size ? l : l - size) {
+      waves[2 * l * size + k] = taper[k] * (cosine * cosines[turn] - sine * sines[turn]);
+      waves[(2 * l + 1) * size + k] = taper[k] * (sine * cosines[turn] + cosine * sines[turn]);
+    }
+  }
+  return waves;
 }
 
 /** An odd number of points that cover the range of t, with the taper, m and c at each. */
@@ -87,67 +87,87 @@ function tabulateOverT(curves: Curves): Record<"points" | "taper" | "means" | "e
   return { points, taper, means, expected };
 }
 
-/** E[exp(iωt)] and E[y_i y_j exp(iωt)] at one frequency, left in `real` and `imaginary`. */
+/** E[exp(iωt)], E[y_i exp(iωt)] and E[y_i y_j exp(iωt)] at one frequency. */
 class Characteristic {
-  real = 0;
-  imaginary = 0;
   /** By item, then kept node, as complex pairs: z/F, where z = P exp(iωa) and F = 1 − P + z; and that times w ΠF. */
   private readonly ratios: Float64Array;
   private readonly terms: Float64Array;
   private readonly stride: number;
+  private readonly cosines: Float64Array;
+  private readonly sines: Float64Array;
+  private singles: Float64Array = new Float64Array(0);
   private used = 0;
 
   constructor(private readonly curves: Curves) {
     this.stride = 2 * curves.nodes.length;
     this.ratios = new Float64Array(curves.slopes.length * this.stride);
     this.terms = new Float64Array(this.ratios.length);
+    this.cosines = new Float64Array(curves.slopes.length);
+    this.sines = new Float64Array(curves.slopes.length);
   }
 
-  /** Sets the frequency, and gives E[exp(iωt)]. */
-  tune(frequency: number): void {
-    const { ratios, terms, stride } = this;
+  /** Sets the frequency. Adds to `singles` the real parts of each E[y_i exp(iωt)] and of E[exp(iωt)], then the imaginary. */
+  tune(frequency: number, singles: Float64Array): void {
+    const { ratios, terms, stride, cosines, sines } = this;
     const { slopes, weights, yes, no } = this.curves;
-    const [cosines, sines] = [Math.cos, Math.sin].map((wave) => slopes.map((slope) => wave(frequency * slope)));
-    [this.real, this.imaginary, this.used] = [0, 0, 0];
+    const q = slopes.length;
+    for (let i = 0; i < q; i++) {
+      cosines[i] = Math.cos(frequency * slopes[i]);
+      sines[i] = Math.sin(frequency * slopes[i]);
+    }
+    this.singles = singles;
+    this.used = 0;
     for (let k = 0; k < weights.length; k++) {
       let re = weights[k];
       let im = 0;
       let largest = 1;
-      for (let i = 0, at = this.used; i < slopes.length; i++, at += stride) {
-        const zRe = yes[i][k] * cosines[i];
-        const zIm = yes[i][k] * sines[i];
+      for (let i = 0, at = this.used; i < q; i++, at += stride) {
+        const chance = yes[i][k];
+        const zRe = chance * cosines[i];
+        const zIm = chance * sines[i];
         const fRe = no[i][k] + zRe;
-        const norm = fRe * fRe + zIm * zIm;
-        ratios[at] = (zRe * fRe + zIm * zIm) / norm;
-        ratios[at + 1] = (zIm * no[i][k]) / norm;
-        largest = Math.max(largest, yes[i][k] ** 2 / norm);
+        const scale = 1 / (fRe * fRe + zIm * zIm);
+        ratios[at] = (zRe * fRe + zIm * zIm) * scale;
+        ratios[at + 1] = zIm * no[i][k] * scale;
+        if (chance * chance * scale > largest) largest = chance * chance * scale;
         const next = re * fRe - im * zIm;
         im = re * zIm + im * fRe;
         re = next;
       }
-      this.real += re;
-      this.imaginary += im;
+      singles[q] += re;
+      singles[2 * q + 1] += im;
       // With many items the product vanishes at most nodes, and the next node takes this one's place.
       if ((Math.abs(re) + Math.abs(im)) * largest < 1e-20) continue;
-      for (let at = this.used; at < ratios.length; at += stride) {
+      for (let i = 0, at = this.used; i < q; i++, at += stride) {
         terms[at] = re * ratios[at] - im * ratios[at + 1];
         terms[at + 1] = re * ratios[at + 1] + im * ratios[at];
+        singles[i] += terms[at];
+        singles[q + 1 + i] += terms[at + 1];
       }
       this.used += 2;
     }
   }
 
-  /** Gives E[y_i y_j exp(iωt)]. */
-  restrict(i: number, j: number): void {
-    const { ratios, terms, stride } = this;
-    const end = i * stride + this.used;
-    let re = 0;
-    let im = 0;
-    for (let a = i * stride, b = j * stride; a < end; a += 2, b += 2) {
-      re += i === j ? terms[a] : terms[a] * ratios[b] - terms[a + 1] * ratios[b + 1];
-      im += i === j ? terms[a + 1] : terms[a] * ratios[b + 1] + terms[a + 1] * ratios[b];
+  /** Adds this frequency's part of E[y_i y_j f(t)], j ≤ i, for f = 1, m and m², whose coefficients are `series`. */
+  addPairs(series: Float64Array, information: Float64Array): void {
+    const { ratios, terms, stride, singles, used } = this;
+    const q = this.curves.slopes.length;
+    for (let i = 0; i < q; i++) {
+      for (let j = 0; j <= i; j++) {
+        let re = j === i ? singles[i] : 0;
+        let im = j === i ? singles[q + 1 + i] : 0;
+        for (let a = i * stride, b = j * stride, end = j === i ? a : a + used; a < end; a += 2, b += 2) {
+          const termRe = terms[a];
+          const termIm = terms[a + 1];
+          const ratioRe = ratios[b];
+          const ratioIm = ratios[b + 1];
+          re += termRe * ratioRe - termIm * ratioIm;
+          im += termRe * ratioIm + termIm * ratioRe;
+        }
+        information[2 * q * i + j] += re * series[0] + im * series[3];
+        information[2 * q * (q + i) + j] += re * series[1] + im * series[4];
+        information[2 * q * (q + i) + q + j] += re * series[2] + im * series[5];
+      }
     }
-    this.real = re;
-    this.imaginary = im;
   }
 }

@@ -59,8 +59,10 @@ function startOf(patterns: Patterns, hasSharedSlope: boolean): Float64Array {
 /** EM steps in the one-step form of Lange (1995), then Newton's; each is halved until the likelihood rises. */
 function climb(patterns: Patterns, start: Float64Array, emSteps: number): ItemFit {
   const q = patterns.itemCount;
-  let [fineness, iterations, converged] = [finenessFor(slopesOf(start, q)), 0, false];
+  let [fineness, iterations, converged] = [0, 0, false];
   const evaluate = (parameters: Float64Array): Omit<ItemFit, "converged" | "iterations"> => {
+    // The grid only grows finer, so that the climb cannot cycle between two of them.
+    fineness = Math.max(fineness, finenessFor(slopesOf(parameters, q)));
     const curves = tabulateCurves(parameters, q, fineness);
     return { parameters, curves, likelihood: likelihoodAt(curves, patterns, iterations >= emSteps) };
   };
@@ -77,7 +79,7 @@ function climb(patterns: Patterns, start: Float64Array, emSteps: number): ItemFi
         (steeper) => likelihoodAt(tabulateCurves(steeper, q), patterns, false).value > likelihood.value - 1e-9,
       );
       if (!runaway) break;
-      [fineness, converged] = [Math.max(fineness, finenessFor(slopesOf(runaway, q))), false];
+      converged = false;
       here = evaluate(runaway);
       iterations++;
       continue;
@@ -91,10 +93,7 @@ function climb(patterns: Patterns, start: Float64Array, emSteps: number): ItemFi
       next = evaluate(advance(parameters, step, length, q));
     }
     if (!(next.likelihood.value >= floor)) break;
-    const needed = finenessFor(next.curves.slopes);
-    const isCoarse = needed > fineness;
-    fineness = Math.max(fineness, needed);
-    here = isCoarse ? evaluate(next.parameters) : next;
+    here = next;
   }
   const total = sum(here.curves.slopes);
   const sign = start.length === q + 1 && Math.abs(total) < q * NO_SLOPE ? 0 : total < 0 ? -1 : 1;

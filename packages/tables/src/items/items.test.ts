@@ -14,6 +14,7 @@ import { tabulateCurves } from "./curves.js";
 import { expectedInformation } from "./expected-information.js";
 import { fitIndices } from "./indices.js";
 import { fitItemModel } from "./items.js";
+import { likelihoodAt } from "./likelihood.js";
 import { itemSets } from "./margins.js";
 
 const logistic = (x) => 1 / (1 + Math.exp(-x));
@@ -352,5 +353,35 @@ describe("awkward data", () => {
     [{ a: [0, 1], b: [1, 0], c: [0, 1], n: [1.5, 2] }, { count: "n", resamples: 9 }, /whole counts/],
   ])("refuses bad input %#", (data, options, message) => {
     expect(() => fitItemModel(data, options)).toThrow(message);
+  });
+});
+
+describe("the size of the sample", () => {
+  /** The expected counts of all patterns, to the nearest respondent. */
+  function fitExpected(intercepts, slope, respondents) {
+    const patterns = allPatterns(intercepts.length);
+    const n = patterns.map((pattern) => Math.round(respondents * cell([...intercepts, slope], pattern).probability));
+    const items = intercepts.map((_, i) => [`item${i}`, patterns.map((pattern) => pattern[i])]);
+    return fitItemModel({ ...Object.fromEntries(items), n }, { count: "n", model: "1pl" });
+  }
+
+  it("warns of rare answers, and of rare patterns though the average one is common", () => {
+    const easy = [2, 2.5, 3, 3.5, 4];
+    expect(codes(fitExpected(easy, 1, 300))).toEqual(expect.arrayContaining(["small-sample", "sparse"]));
+    expect(codes(fitExpected([0, 0, 0.5, -0.5, 0], 1, 1000))).toEqual([]);
+  });
+
+  it("has the same information whether or not complete patterns are pooled", () => {
+    const theta = Float64Array.from(range(20), (k) => (k < 10 ? k / 5 - 1 : k / 5 - 2.5));
+    const curves = tabulateCurves(theta, 10);
+    const rows = allPatterns(10).filter((_, p) => p % 3 === 0);
+    const lostIn = (some) => {
+      const counts = Float64Array.from(some, (row) => 1 + total(row));
+      const patterns = { itemCount: 10, answers: Uint8Array.from(some.flat()), counts, total: total(counts) };
+      return likelihoodAt(curves, patterns, true).lost;
+    };
+    const parts = range(Math.ceil(rows.length / 20)).map((k) => lostIn(rows.slice(20 * k, 20 * k + 20)));
+    expect(rows.length).toBeGreaterThan(curves.nodes.length);
+    expect([...lostIn(rows)]).toBeNear([...parts[0].map((_, k) => total(parts.map((part) => part[k])))], 1e-10, 1e-10);
   });
 });

@@ -18,7 +18,7 @@ export function likelihoodAt(curves: Curves, patterns: Patterns, withLost: boole
   const { itemCount: q, answers, counts } = patterns;
   const { nodes, yes, no } = curves;
   const posterior = new Posterior(curves);
-  const lost = withLost ? new MissingInformation(curves, patterns) : null;
+  const lost = withLost ? new MissingInformation(curves, patterns, posterior) : null;
   // The respondents expected at each node: all of them, and for each item those who skipped it.
   const [everyone, skipping] = [new Float64Array(nodes.length), new Float64Array(q * nodes.length)];
   const gradient = new Float64Array(2 * q);
@@ -35,7 +35,7 @@ export function likelihoodAt(curves: Curves, patterns: Patterns, withLost: boole
         gradient[q + i] += answer * count * posterior.mean;
       }
     }
-    lost?.add(posterior, p);
+    lost?.add(p);
   }
 
   const skipped = splitRows(skipping, nodes.length);

@@ -65,12 +65,23 @@ export function marginCovariance(
   { means, products }: Margins,
 ): Float64Array {
   const covariance = new Float64Array(sets.length ** 2);
-  const isInA = new Uint8Array(yes.length);
+  const q = yes.length;
+  const pairAt = (first: number, second: number): number => firstExtension[first] + second - first - 1;
+  const weighted = new Float64Array(weights.length);
+  const isInA = new Uint8Array(q);
   for (let a = 0; a < sets.length; a++) {
-    const weighted = products[a].map((product, k) => product * weights[k]);
+    for (let k = 0; k < weighted.length; k++) weighted[k] = products[a][k] * weights[k];
     isInA.fill(0);
     for (const item of sets[a]) isInA[item] = 1;
     for (let b = 0; b <= a; b++) {
+      // Items i < j < k < l split into pairs in three ways, which share an integral. That of jk with il is met first.
+      if (sets[a].length === 2 && b >= q && sets[b][0] < sets[a][0] && sets[b][1] < sets[a][1] && !isInA[sets[b][1]]) {
+        const inner = pairAt(Math.min(sets[a][0], sets[b][1]), Math.max(sets[a][0], sets[b][1]));
+        const outer = pairAt(sets[b][0], sets[a][1]);
+        const joint = covariance[inner * sets.length + outer] + means[inner] * means[outer];
+        covariance[a * sets.length + b] = joint - means[a] * means[b];
+        continue;
+      }
       // The items of B that are not in A form a set of the list, or none.
       let rest = -1;
       let last = -1;

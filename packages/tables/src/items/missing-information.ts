@@ -1,4 +1,5 @@
 import { crossProduct } from "@x/core";
+import { CompleteSums } from "./complete-sums.js";
 import type { Curves } from "./curves.js";
 import { MISSING, type Patterns } from "./patterns.js";
 import type { Posterior } from "./posterior.js";
@@ -22,10 +23,12 @@ export class MissingInformation {
   private readonly half: Float64Array;
   /** For each pair i ≥ j, the respondents at each node who skipped both. */
   private skippingBoth?: Float64Array;
+  private completeSums?: CompleteSums;
 
   constructor(
     private readonly curves: Curves,
     private readonly patterns: Patterns,
+    private readonly posterior: Posterior,
   ) {
     const q = patterns.itemCount;
     this.moments = new Float64Array(3 * q);
@@ -35,8 +38,18 @@ export class MissingInformation {
     this.half = new Float64Array(4 * q * q);
   }
 
-  add(posterior: Posterior, position: number): void {
-    const { moments, z, means, half, skipped } = this;
+  /** Adds the pattern that the posterior has just observed. */
+  add(position: number): void {
+    const { curves, patterns, posterior } = this;
+    // Pooling costs about as much at the end as one pattern for each node.
+    if (posterior.isComplete && patterns.counts.length > curves.nodes.length) {
+      this.completeSums ??= new CompleteSums(curves, posterior);
+      this.completeSums.add(patterns, position);
+    } else this.addAlone(position);
+  }
+
+  private addAlone(position: number): void {
+    const { moments, z, means, half, skipped, posterior } = this;
     const { itemCount: q, answers, counts } = this.patterns;
     const { mean, variance } = posterior;
     const count = counts[position];
@@ -68,8 +81,9 @@ export class MissingInformation {
 
   /** The sum, given the respondents at each node and those of them who skipped each item. */
   total(everyone: Float64Array, skipping: readonly Float64Array[]): Float64Array {
-    this.fold();
     const { half, skippingBoth } = this;
+    this.fold();
+    this.completeSums?.addTo(half);
     const { nodes, yes } = this.curves;
     const [q, width] = [yes.length, 2 * yes.length];
     const total = new Float64Array(half.length);

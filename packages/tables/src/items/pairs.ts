@@ -1,6 +1,15 @@
-import { chiSquaredTest, cholesky, dot, normalUpper, solveLower, type Test } from "@x/core";
+import {
+  chiSquaredTest,
+  cholesky,
+  crossProduct,
+  dot,
+  normalUpper,
+  solveLower,
+  sum,
+  type Test,
+  transpose,
+} from "@x/core";
 import { withHolm } from "../table/holm.js";
-import { splitRows } from "./curves.js";
 import type { ItemSets } from "./margins.js";
 import { RANK_TOLERANCE } from "./quadratic-forms.js";
 import type { ItemPair } from "./shapes.js";
@@ -23,27 +32,48 @@ export function analysePairs(
 ): { pairs: ItemPair[]; secondOrder: Test } | null {
   const root = cholesky(information, 1e-11);
   if (!root) return null;
-  const estimated = splitRows(solveLower(root, derivatives), derivatives.length / sets.length);
-  // The pairs kept so far, each with its row of the Cholesky factor left of the pivot.
-  const kept: { set: number; row: Float64Array; pivot: number }[] = [];
-  const white = new Float64Array(sets.length);
-  const pairs = sets.slice(names.length).map(([first, second], k) => {
-    const a = names.length + k;
-    const omega = (b: number): number => covariance[a * sets.length + b] - dot(estimated[a], estimated[b]);
-    const row = new Float64Array(kept.length);
-    for (let j = 0; j < row.length; j++) row[j] = (omega(kept[j].set) - dot(kept[j].row, row)) / kept[j].pivot;
-    const [scale, variance] = [covariance[a * sets.length + a], omega(a)];
-    const square = variance - dot(row, row);
-    let component: number | null = null;
-    if (square > RANK_TOLERANCE * scale) {
-      const pivot = Math.sqrt(square);
-      white[row.length] = (residuals[a] - dot(row, white)) / pivot;
-      component = white[row.length] ** 2;
-      kept.push({ set: a, row, pivot });
-    }
-    const residual = variance > 1e-10 * scale ? residuals[a] / Math.sqrt(variance) : null;
+  const [q, size] = [names.length, sets.length - names.length];
+  const parameterCount = derivatives.length / sets.length;
+  const estimated = solveLower(root, derivatives.subarray(q * parameterCount));
+  const omega = crossProduct(transpose(estimated, parameterCount), size);
+  const scales = new Float64Array(size);
+  for (let a = 0; a < size; a++) {
+    const start = (q + a) * sets.length + q;
+    for (let b = 0; b <= a; b++) omega[a * size + b] = covariance[start + b] - omega[a * size + b];
+    scales[a] = covariance[start + a];
+  }
+  const gaps = residuals.subarray(q);
+  const components = componentsOf(omega, gaps, scales);
+  const pairs = sets.slice(q).map(([first, second], a) => {
+    const variance = omega[a * size + a];
+    const residual = variance > 1e-10 * scales[a] ? gaps[a] / Math.sqrt(variance) : null;
     const pValue = residual === null ? null : 2 * normalUpper(Math.abs(residual));
-    return { name: `${names[first]}:${names[second]}`, residual, component, pValue };
+    return { name: `${names[first]}:${names[second]}`, residual, component: components[a], pValue };
   });
-  return { pairs: withHolm(pairs), secondOrder: chiSquaredTest(dot(white, white), kept.length) };
+  const kept = components.filter((component) => component !== null);
+  return { pairs: withHolm(pairs), secondOrder: chiSquaredTest(sum(kept), kept.length) };
+}
+
+/** The squares of L⁻¹e, without pivoting. A pair that the earlier ones determine is passed over, and has `null`. */
+function componentsOf(omega: Float64Array, gaps: Float64Array, scales: Float64Array): (number | null)[] {
+  const size = gaps.length;
+  // As a rule none is passed over, and the factor of the whole is several times quicker.
+  const whole = cholesky(omega);
+  if (whole && scales.every((scale, a) => whole[a * size + a] ** 2 > RANK_TOLERANCE * scale)) {
+    return Array.from(solveLower(whole, gaps), (value) => value * value);
+  }
+  // The pairs kept so far, each with its row of the factor left of the pivot.
+  const kept: { pair: number; row: Float64Array; pivot: number }[] = [];
+  const white = new Float64Array(size);
+  return Array.from(gaps, (gap, a) => {
+    const row = new Float64Array(kept.length);
+    for (let j = 0; j < row.length; j++)
+      row[j] = (omega[a * size + kept[j].pair] - dot(kept[j].row, row)) / kept[j].pivot;
+    const square = omega[a * size + a] - dot(row, row);
+    if (!(square > RANK_TOLERANCE * scales[a])) return null;
+    const pivot = Math.sqrt(square);
+    white[row.length] = (gap - dot(row, white)) / pivot;
+    kept.push({ pair: a, row, pivot });
+    return white[row.length] ** 2;
+  });
 }

@@ -1,3 +1,6 @@
+import type { RandomStream } from "@x/core";
+import type { Curves } from "./curves.js";
+
 /** The code of a missing answer; the others are 0 and 1. */
 export const MISSING = 2;
 
@@ -124,4 +127,18 @@ function bitCount(bits: number): number {
   const pairs = bits - ((bits >>> 1) & 0x55555555);
   const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
   return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+}
+
+/** Draws a trait for each respondent, and then the answers. */
+export function drawPatterns({ intercepts, slopes }: Curves, respondents: number, random: RandomStream): Patterns {
+  const collector = new PatternCollector(slopes.length);
+  const pattern = new Uint8Array(slopes.length);
+  for (let r = 0; r < respondents; r++) {
+    const trait = random.normal();
+    for (let i = 0; i < pattern.length; i++) {
+      pattern[i] = random.uniform() * (1 + Math.exp(-intercepts[i] - slopes[i] * trait)) < 1 ? 1 : 0;
+    }
+    collector.add(pattern, 1);
+  }
+  return collector.finish();
 }

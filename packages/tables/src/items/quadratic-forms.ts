@@ -17,6 +17,8 @@ export interface Projection {
   readonly reduced: Test;
   /** That less b′K⁻¹b, with K = Δ′Ξ⁻¹Δ and b = Δ′Ξ⁻¹e (Maydeu-Olivares and Joe 2005). */
   readonly corrected: Test;
+  /** The Cholesky factor of Ξ. */
+  readonly root: Float64Array;
   /** K, its Cholesky factor L, and L⁻¹b. */
   readonly information: Float64Array;
   readonly factor: Float64Array;
@@ -46,6 +48,7 @@ export function project(
   return {
     reduced: chiSquaredTest(reduced, df),
     corrected: chiSquaredTest(corrected, df),
+    root,
     information,
     factor,
     explained,

@@ -85,6 +85,7 @@ export interface ItemModelResult extends Result {
   readonly tests: ItemTests | null;
   /** In the order 1:2, 1:3, …, 2:3, …. */
   readonly pairs: readonly ItemPair[] | null;
+  /** The indices of approximate fit; `null` without an M2 that has degrees of freedom. */
   readonly fit: ItemFitIndices | null;
   /** For each row, the posterior mean and standard deviation of the trait; both `null` in a row with no answer. */
   readonly abilities?: readonly { readonly estimate: number | null; readonly standardError: number | null }[];

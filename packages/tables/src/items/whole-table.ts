@@ -10,7 +10,7 @@ import {
 } from "@x/core";
 import type { Curves } from "./curves.js";
 import { type ItemFit, refitItems } from "./fit.js";
-import { constantItems, PatternCollector, type Patterns } from "./patterns.js";
+import { constantItems, drawPatterns, type Patterns } from "./patterns.js";
 import { Posterior } from "./posterior.js";
 
 const MOST_REDRAWS = 1000;
@@ -21,17 +21,34 @@ export function wholeTableTests(
   fit: ItemFit,
   options: ResamplingOptions,
 ): { pearson: Test; likelihoodRatio: Test; warnings: Warning[] } {
-  const { itemCount, total } = patterns;
+  const df = 2 ** patterns.itemCount - 1 - fit.parameters.length;
   const observed = statisticsOf(patterns, fit.curves);
   const resampled = options.resamples ? bootstrap(patterns, fit, observed, options.resamples, options) : undefined;
   const [pearson, likelihoodRatio] = observed.map((statistic, k) => ({
-    ...chiSquaredTest(statistic, 2 ** itemCount - 1 - fit.parameters.length),
+    ...chiSquaredTest(statistic, df),
     resampledPValue: resampled?.pValues[k],
   }));
   const advice = resampled ? "their resampled p-values" : "add `resamples`";
-  const message = `There are under 5 respondents for each of the 2^${itemCount} patterns, so the chi-square p-values of X² and G² cannot be trusted. Use M2, or ${advice}.`;
-  const sparse = total / 2 ** itemCount < 5 ? [{ code: "sparse", message }] : [];
+  const sparse = sparseTable(patterns, fit.curves, df, advice);
   return { pearson, likelihoodRatio, warnings: [...sparse, ...(resampled?.warnings ?? [])] };
+}
+
+/**
+ * Each expected count under 5 shifts G² by about 0.15, so more of them than √df move its size out of bounds. The larger
+ * ones are counted among the patterns seen, since under 1% of them go unseen.
+ */
+function sparseTable(patterns: Patterns, curves: Curves, df: number, advice: string): Warning[] {
+  const { itemCount, total, counts } = patterns;
+  const cells = 2 ** itemCount;
+  let cause = `There are under 5 respondents for each of the 2^${itemCount} patterns`;
+  if (total >= 5 * cells) {
+    const posterior = new Posterior(curves);
+    const small = cells - counts.filter((_, p) => total * Math.exp(posterior.observe(patterns, p)) >= 5).length;
+    if (small <= Math.sqrt(df)) return [];
+    cause = `About ${small} of the ${cells} patterns are expected under 5 times`;
+  }
+  const message = `${cause}, so the chi-square p-values of X² and G² cannot be trusted. Use M2, or ${advice}.`;
+  return [{ code: "sparse", message }];
 }
 
 /** X² is ΣO²/E − n, summed as Σ O (O/E − 1) so that a large n does not cancel. */
@@ -44,20 +61,6 @@ function statisticsOf(patterns: Patterns, curves: Curves): number[] {
     deviance += 2 * count * logRatio;
   });
   return [Math.max(0, pearson), Math.max(0, deviance)];
-}
-
-/** Draws a trait for each respondent, and then the answers. */
-function drawPatterns({ intercepts, slopes }: Curves, respondents: number, random: RandomStream): Patterns {
-  const collector = new PatternCollector(slopes.length);
-  const pattern = new Uint8Array(slopes.length);
-  for (let r = 0; r < respondents; r++) {
-    const trait = random.normal();
-    for (let i = 0; i < pattern.length; i++) {
-      pattern[i] = random.uniform() * (1 + Math.exp(-intercepts[i] - slopes[i] * trait)) < 1 ? 1 : 0;
-    }
-    collector.add(pattern, 1);
-  }
-  return collector.finish();
 }
 
 function bootstrap(
