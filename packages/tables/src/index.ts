@@ -10,7 +10,18 @@ export {
   cmbDistribution,
   cmpDistribution,
 } from "./cmm/laws/single-count.js";
-export type { CmmFamily, CmmOptions, CmmResult, CmpOptions, CmpResult } from "./cmm/shapes.js";
+export type {
+  CmmCandidate,
+  CmmFamily,
+  CmmOptions,
+  CmmPattern,
+  CmmResult,
+  CmpOptions,
+  CmpResult,
+  ConwayMaxwellOptions,
+  ConwayMaxwellResult,
+  CountFrequencies,
+} from "./cmm/shapes.js";
 export type { CountVectorData, CountVectorOptions } from "./count-vectors/count-vectors.js";
 export type { Contrasts } from "./fitter/coding.js";
 export { type CompareFitsOptions, compareFits, type NestedTests, selectNested } from "./fitter/comparison.js";
@@ -42,7 +53,13 @@ export type {
   PooledTest,
 } from "./incomplete/shapes.js";
 export { type IncompleteSymmetryOptions, incompleteSymmetryTest } from "./incomplete-symmetry/incomplete-symmetry.js";
-export type { IncompleteSymmetryResult, NonresponseMechanism } from "./incomplete-symmetry/result.js";
+export type {
+  IncompleteSymmetryResult,
+  MarginChange,
+  MechanismEstimates,
+  MechanismResult,
+  NonresponseMechanism,
+} from "./incomplete-symmetry/result.js";
 export { type IndependenceOptions, type IndependenceResult, independenceTest } from "./independence/independence.js";
 export { fitItemModel } from "./items/items.js";
 export type {
@@ -66,6 +83,7 @@ export type {
   MultinomialOptions,
   MultinomialResult,
   MultinomialScoreTest,
+  MultinomialSparseTests,
 } from "./multinomial/shapes.js";
 export { type LogLikelihood, type SparseClusters, toSparseClusters } from "./overdispersed/clusters.js";
 export {

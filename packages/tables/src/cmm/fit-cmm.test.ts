@@ -60,7 +60,7 @@ test.each(Object.keys(DEFINITIONS))("the %s fit is the maximum of its definition
   });
   const [f, point] = [likelihoodOf(family), estimates(fit)];
   const covariance = covarianceAt(f, point);
-  expect(fit.warnings).toEqual([]);
+  expect(codes(fit)).toEqual(family === "multinomial" ? [] : ["few-clusters"]);
   expect(fit.logLikelihood).toBeCloseTo(f(point), 9);
   expect([...numericGradient(f, point)]).toEqual(near([...point].fill(0), 5));
   expect(fit.coefficients.map(({ standardError }) => standardError)).toEqual(
@@ -158,7 +158,7 @@ test("separation is named, and the other coefficients keep their errors", () => 
   const separated = { ...data, c: data.c.map((count, i) => (data.g[i] ? count : 0)) };
   const fit = fitCmm(separated, { counts, model: "g" });
   expect(fit.coefficients.slice(2, 4).map(({ estimate }) => estimate)).toEqual(["-Infinity", "Infinity"]);
-  expect(fit.warnings).toEqual([{ code: "separation", message: expect.stringContaining('"(Intercept)@c", "g@c"') }]);
+  expect(fit.warnings[0]).toEqual({ code: "separation", message: expect.stringContaining('"(Intercept)@c", "g@c"') });
   expect(fit.coefficients[4].standardError).toBeGreaterThan(0);
   expect(fit.fitted[0][2]).toBeCloseTo(0, 12);
   const unanimous = { a: [4, 0, 4, 2, 1, 4], b: [0, 4, 0, 2, 3, 0], g: ["u", "u", "u", "v", "v", "v"] };
@@ -171,7 +171,7 @@ test("an unseen category has probability 0, and empty rows are dropped", () => {
   const fit = fitCmm([[0, 0, 0, 0], ...rows.map((row) => [0, ...row])], { draws: 2 });
   expect(fit.logLikelihood).toBeCloseTo(fitCmm(rows).logLikelihood, 10);
   expect([fit.n, fit.rows[0], fit.fitted[0][0], fit.coefficients[0].term]).toEqual([12, 2, 0, "(Intercept)@3"]);
-  expect(codes(fit)).toEqual(["dropped-rows", "empty-levels"]);
+  expect(codes(fit)).toEqual(["dropped-rows", "empty-levels", "few-clusters"]);
   expect(fit.simulation.draws.map(sum)).toEqual([...rows, ...rows].map(sum));
 });
 
@@ -208,4 +208,10 @@ test.each([
 ])("refuses %j", (options, message) => {
   const more = { ...data, twice: data.x.map((x) => 2 * x), other: data.g.map((g) => 1 - g) };
   expect(() => fitCmm(more, { counts, ...options })).toThrow(message);
+});
+
+test("the warning of few clusters goes by the clusters for each coefficient", () => {
+  const repeated = (times) => ({ ...data, n: data.a.map(() => times) });
+  expect(codes(fitCmm(repeated(4), { counts, count: "n" }))).toEqual([]);
+  expect(codes(fitCmm(repeated(4), { counts, count: "n", model: "x + g" }))).toEqual(["few-clusters"]);
 });

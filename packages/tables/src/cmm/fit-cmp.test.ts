@@ -66,7 +66,7 @@ test("infinite estimates are limits", () => {
   expect(bernoulli.patterns[0].dispersion).toBe("Infinity");
   const fit = fitCmp({ y: [...data.y, 0, 0], g: [...data.y.map(() => 0), 1, 1] }, { response: "y", model: "g" });
   expect(fit.logLikelihood).toBeCloseTo(fitCmp(data.y).logLikelihood, 9);
-  expect([fit.coefficients[1].estimate, ...codes(fit)]).toEqual(["-Infinity", "separation"]);
+  expect([fit.coefficients[1].estimate, ...codes(fit)]).toEqual(["-Infinity", "separation", "small-sample"]);
 });
 
 test("bad counts are refused", () => {

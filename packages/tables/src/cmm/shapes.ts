@@ -10,10 +10,10 @@ export const CMM_FAMILIES = [
 ] as const;
 
 /** The Conway–Maxwell-multinomial, or one of its rivals. */
-export type CmmFamily = (typeof CMM_FAMILIES)[number];
+export type CmmFamily = "cmm" | "multinomial" | "dirichlet-multinomial" | "random-clumped" | "multiplicative";
 
 /** The options that `fitCmm` and `fitCmp` share. */
-export interface DispersionOptions extends Omit<CountVectorOptions, "counts" | "response">, ResamplingOptions {
+export interface ConwayMaxwellOptions extends Omit<CountVectorOptions, "counts" | "response">, ResamplingOptions {
   /** The terms of the log odds, or of log λ. The default is "1". */
   readonly model?: string;
   /** The terms of ν, or of logit ρ. The default is "1". */
@@ -24,11 +24,12 @@ export interface DispersionOptions extends Omit<CountVectorOptions, "counts" | "
   readonly dispersion?: number;
   /** Draws every row anew this many times. */
   readonly draws?: number;
+  /** The level of the Wald limits. The default is 0.95. */
   readonly confidence?: number;
 }
 
 /** The options of `fitCmm`. */
-export interface CmmOptions extends DispersionOptions, Pick<CountVectorOptions, "counts"> {
+export interface CmmOptions extends ConwayMaxwellOptions, Pick<CountVectorOptions, "counts"> {
   /** The default is "cmm". */
   readonly family?: CmmFamily;
   /** Whether to fit every family, into `candidates`. */
@@ -40,7 +41,7 @@ export interface CmmOptions extends DispersionOptions, Pick<CountVectorOptions, 
 }
 
 /** The options of `fitCmp`. */
-export interface CmpOptions extends DispersionOptions {
+export interface CmpOptions extends ConwayMaxwellOptions {
   /** The column of counts. A bare list of counts needs none. */
   readonly response?: string;
 }
@@ -57,7 +58,7 @@ export interface CountFrequencies {
 }
 
 /** What the results of `fitCmm` and `fitCmp` share. */
-export interface DispersionResult extends Result {
+export interface ConwayMaxwellResult extends Result {
   /** The rows of the data that were used, counted from 1. It is left out if all were. */
   readonly rows?: readonly number[];
   readonly confidence: number;
@@ -78,6 +79,7 @@ export interface DispersionResult extends Result {
   readonly residualSumOfSquares: number;
   /** One for each row that was used. */
   readonly logProbabilities: readonly ExtendedNumber[];
+  /** For each category, how often each count occurred and is expected: the numbers behind the picture. */
   readonly frequencies: readonly CountFrequencies[];
 }
 
@@ -108,7 +110,7 @@ export interface CmmCandidate {
 }
 
 /** The result of `fitCmm`. Lists over categories follow `categories`, with 0 for one that was never seen. */
-export interface CmmResult extends DispersionResult {
+export interface CmmResult extends ConwayMaxwellResult {
   readonly family: CmmFamily;
   readonly categories: readonly string[];
   /** The means of each row that was used. */
@@ -121,7 +123,7 @@ export interface CmmResult extends DispersionResult {
 }
 
 /** The result of `fitCmp`. */
-export interface CmpResult extends DispersionResult {
+export interface CmpResult extends ConwayMaxwellResult {
   /** The mean of each row that was used. */
   readonly fitted: readonly number[];
   /** One for each combination of the covariates, in order of first appearance. */

@@ -24,24 +24,49 @@ export function distinctRows(
   columns: readonly ArrayLike<number>[],
   rowCount: number,
 ): { groupOf: Uint32Array; firsts: Uint32Array } {
-  const groupOf = new Uint32Array(rowCount);
-  let groupCount = Math.min(1, rowCount);
+  const hashes = new Int32Array(rowCount);
+  const value = new Float64Array(1);
+  const halves = new Int32Array(value.buffer);
   for (const column of columns) {
-    if (groupCount === rowCount) break;
-    const codes = new Map<number, number>();
-    const groups = new Map<number, number>();
-    for (let i = 0; i < rowCount; i++)
-      groupOf[i] = numbered(groups, numbered(codes, column[i]) * groupCount + groupOf[i]);
-    groupCount = groups.size;
+    for (let i = 0; i < rowCount; i++) {
+      // Adding 0 gives −0 the bits of 0.
+      value[0] = column[i] + 0;
+      hashes[i] = stir(stir(hashes[i] ^ halves[0]) ^ halves[1]);
+    }
   }
-  const firsts = new Uint32Array(groupCount);
-  for (let i = rowCount - 1; i >= 0; i--) firsts[groupOf[i]] = i;
-  return { groupOf, firsts };
+  // Open addressing, at most half full. A slot holds a first row, counted from 1.
+  const slots = new Int32Array(2 ** Math.ceil(Math.log2(2 * rowCount + 1)));
+  const mask = slots.length - 1;
+  const [groupOf, firsts] = [new Uint32Array(rowCount), new Uint32Array(rowCount)];
+  let groupCount = 0;
+  for (let i = 0; i < rowCount; i++) {
+    let slot = hashes[i] & mask;
+    while (slots[slot] > 0 && !(hashes[slots[slot] - 1] === hashes[i] && areEqual(columns, slots[slot] - 1, i))) {
+      slot = (slot + 1) & mask;
+    }
+    if (slots[slot] > 0) groupOf[i] = groupOf[slots[slot] - 1];
+    else {
+      slots[slot] = i + 1;
+      firsts[groupCount] = i;
+      groupOf[i] = groupCount++;
+    }
+  }
+  return { groupOf, firsts: firsts.slice(0, groupCount) };
 }
 
-function numbered(known: Map<number, number>, key: number): number {
-  const found = known.get(key);
-  if (found !== undefined) return found;
-  known.set(key, known.size);
-  return known.size - 1;
+function stir(bits: number): number {
+  const product = Math.imul(bits ^ (bits >>> 16), 0x9e3779b1);
+  return product ^ (product >>> 15);
+}
+
+function areEqual(columns: readonly ArrayLike<number>[], first: number, second: number): boolean {
+  for (const column of columns) if (column[first] !== column[second]) return false;
+  return true;
+}
+
+/** The values at some rows. */
+export function onRows(column: ArrayLike<number>, rows: ArrayLike<number>): Float64Array {
+  const values = new Float64Array(rows.length);
+  for (let i = 0; i < values.length; i++) values[i] = column[rows[i]];
+  return values;
 }

@@ -4,14 +4,13 @@ import {
   isList,
   quote,
   quoteList,
-  sum,
   type TabulateOptions,
   type Warning,
   XstatError,
 } from "@x/core";
 import type { Covariate, ModelFrame } from "../formula/frame.js";
 import { type Formula, formulaColumns } from "../formula/terms.js";
-import { distinctRows } from "./columns.js";
+import { distinctRows, onRows } from "./columns.js";
 import { readCountRows } from "./rows.js";
 
 /** Rows with named columns, or bare count vectors, whose categories are then named "1", "2", …. */
@@ -137,11 +136,7 @@ function fromResponse(
   }
   const counts = new Float64Array(firsts.length * allCategories.length);
   for (let i = 0; i < weights.length; i++) counts[groupOf[i] * allCategories.length + outcome.values[i]] += weights[i];
-  const onGroups = ({ name, levels, values }: Covariate): Covariate => {
-    const kept = values.slice(0, firsts.length);
-    for (let g = 0; g < kept.length; g++) kept[g] = values[firsts[g]];
-    return { name, levels, values: kept };
-  };
+  const onGroups = (covariate: Covariate): Covariate => ({ ...covariate, values: onRows(covariate.values, firsts) });
   return {
     allCategories,
     counts,
@@ -156,7 +151,13 @@ function withoutEmpty(read: Ungrouped, keepsEmpty: boolean): CountVectors {
   const { allCategories, weights } = read;
   const width = allCategories.length;
   const isSeen = new Uint8Array(width).fill(Number(keepsEmpty));
-  for (let cell = 0; cell < read.counts.length; cell++) if (read.counts[cell] > 0) isSeen[cell % width] = 1;
+  const totals = new Float64Array(weights.length);
+  for (let i = 0; i < totals.length; i++) {
+    for (let j = 0; j < width; j++) {
+      totals[i] += read.counts[i * width + j];
+      if (read.counts[i * width + j] > 0) isSeen[j] = 1;
+    }
+  }
   const kept = allCategories.flatMap((_, j) => (isSeen[j] ? [j] : []));
   const categories = kept.map((j) => allCategories[j]);
   if (kept.length < 2) {
@@ -173,7 +174,7 @@ function withoutEmpty(read: Ungrouped, keepsEmpty: boolean): CountVectors {
     categories,
     kept,
     counts,
-    totals: weights.map((_, i) => sum(counts.subarray(i * k, (i + 1) * k))),
+    totals,
     warnings: [...read.warnings, ...(unseen.length > 0 ? [{ code: "empty-levels", message }] : [])],
   };
 }

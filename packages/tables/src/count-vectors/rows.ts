@@ -1,7 +1,7 @@
 import { type Dataset, droppedRows, pickColumns, quote, type Warning, XstatError } from "@x/core";
 import { type ModelFrame, type ModelFrameOptions, modelFrame } from "../formula/frame.js";
 import { type Formula, formulaColumns } from "../formula/terms.js";
-import { wholeCounts } from "./columns.js";
+import { onRows, wholeCounts } from "./columns.js";
 
 /** The rows of a dataset that are complete in some columns of counts and in the covariates. */
 export interface CountRows {
@@ -42,7 +42,8 @@ export function readCountRows(
   let [missing, empty] = [0, 0];
   for (let i = 0; keep && i < keep.length; i++) {
     if (frequencies?.[i] === 0) continue;
-    let [total, gap] = [0, -1];
+    let total = 0;
+    let gap = -1;
     for (let j = 0; j < read.length; j++) {
       if (Number.isNaN(read[j][i])) gap = j;
       else if (j < names.length) total += read[j][i];
@@ -59,12 +60,11 @@ export function readCountRows(
   if (rows.length === 0) {
     throw new XstatError("degenerate-data", "No row has both counts and all its covariates. Check the columns.");
   }
-  const onRows = (column: Float64Array): Float64Array => new Float64Array(rows.length).map((_, i) => column[rows[i]]);
   const message = `${empty} of ${rowCount} rows ${empty === 1 ? "was" : "were"} left out for a total of 0.`;
   return {
     frame,
-    columns: read.slice(0, names.length).map(onRows),
-    weights: frequencies ? onRows(frequencies) : new Float64Array(rows.length).fill(1),
+    columns: read.slice(0, names.length).map((column) => onRows(column, rows)),
+    weights: frequencies ? onRows(frequencies, rows) : new Float64Array(rows.length).fill(1),
     warnings: [
       ...droppedRows(missing + frame.dropped, rowCount, [...incomplete, ...frame.incomplete]),
       ...(empty > 0 ? [{ code: "dropped-rows", message }] : []),

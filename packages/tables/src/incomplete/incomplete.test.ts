@@ -366,3 +366,15 @@ test.each([
 ])("bad input is refused: %j %j", (data, options, message) => {
   expect(() => fitIncompleteTable(data, options)).toThrow(message);
 });
+
+test("each test that the sample is too small for has its warning", () => {
+  const warned = (complete, partial) =>
+    codes(
+      fitIncompleteTable([
+        [complete, complete, partial],
+        [complete, complete, partial],
+        [partial, partial, 0],
+      ]),
+    );
+  expect([warned(8, 8), warned(50, 2), warned(50, 8)]).toEqual([["small-sample"], ["sparse"], []]);
+});

@@ -11,7 +11,6 @@ import {
   notConverged,
   quoteList,
   sealResult,
-  sparseCells,
   type TableData,
   type Test,
   toShares,
@@ -28,6 +27,7 @@ import { ObservedLikelihood } from "./likelihood.js";
 import { maximiseModel, readModel } from "./model.js";
 import { poolEstimates, poolLikelihoodRatio, poolWald } from "./pool.js";
 import { MOST_DENSE_CELLS, precisionOf, singularWald } from "./precision.js";
+import { sampleWarnings } from "./sample-size.js";
 import { maximiseSaturated } from "./saturated.js";
 import type { ImputedAnalysis, IncompleteTableOptions, IncompleteTableResult } from "./shapes.js";
 
@@ -122,10 +122,7 @@ export function fitIncompleteTable(data: TableData, options: IncompleteTableOpti
       ...fractionalCounts(likelihood.counts, "survey chisq"),
       ...boundary(variables, p),
       ...precision.warnings,
-      ...sparseCells(
-        expected.map((share) => complete.total * share),
-        "These are the counts expected among the complete cases. Merge rare levels if you can.",
-      ),
+      ...sampleWarnings(likelihood, p, expected, precision.wald ?? imputed?.analysis.tests?.wald ?? null),
       ...(restricted?.warnings ?? []),
       ...notConverged(progress),
       ...(imputed?.warnings ?? []),

@@ -1,5 +1,4 @@
-import { type Coefficient, quoteList, type Warning, waldCoefficients } from "@x/core";
-import { largestSize } from "./columns.js";
+import { type Coefficient, largestMagnitude, quoteList, type Warning, waldCoefficients } from "@x/core";
 import type { Fit } from "./fit.js";
 import type { Model, Reported } from "./model.js";
 
@@ -11,7 +10,7 @@ function combine({ weights }: Reported, vector: Float64Array, offset: number = 0
 
 /** Whether a coefficient changes along a direction, by more than the rounding in the direction could make it. */
 function movesAlong(coefficient: Reported, direction: Float64Array): boolean {
-  const floor = 1e-9 * largestSize(direction);
+  const floor = 1e-9 * largestMagnitude(direction);
   let [total, gross] = [0, 0];
   for (const [a, weight] of coefficient.weights) {
     if (Math.abs(direction[a]) < floor) continue;

@@ -1,4 +1,5 @@
 // The columns of a model, made fit for the normal equations without filling in those that are sparse.
+import { dot, largestMagnitude } from "@x/core";
 import type { RegressionDesign } from "../formula/regression-design.js";
 
 /** The entries of a column that are not 0. */
@@ -36,10 +37,10 @@ export function sparseColumns({ rowCount, terms }: RegressionDesign): SparseColu
   });
 }
 
-export function largestSize(values: Float64Array): number {
-  let most = 0;
-  for (let k = 0; k < values.length; k++) most = Math.max(most, Math.abs(values[k]));
-  return most;
+function divided(values: Float64Array, divisor: number): Float64Array {
+  const shares = new Float64Array(values.length);
+  for (let k = 0; k < shares.length; k++) shares[k] = values[k] / divisor;
+  return shares;
 }
 
 function addTo(dense: Float64Array, { rows, values }: SparseColumn, weight: number): void {
@@ -47,6 +48,7 @@ function addTo(dense: Float64Array, { rows, values }: SparseColumn, weight: numb
 }
 
 function dotWith(dense: Float64Array, { rows, values }: SparseColumn): number {
+  if (values.length === dense.length) return dot(dense, values);
   let total = 0;
   for (let k = 0; k < values.length; k++) total += dense[rows[k]] * values[k];
   return total;
@@ -64,10 +66,10 @@ export function conditionColumns(given: readonly SparseColumn[], rowCount: numbe
   const everyRow = new Int32Array(rowCount).map((_, i) => i);
   const dense = new Float64Array(rowCount);
   for (const [source, column] of given.entries()) {
-    let size = largestSize(column.values);
+    let size = largestMagnitude(column.values);
     if (size === 0) continue;
     let rows = column.rows;
-    let values = column.values.map((value) => value / size);
+    let values = divided(column.values, size);
     const recipe = new Map([[source, 1 / size]]);
     for (let left = 1; left > ALIASED; ) {
       addTo(dense.fill(0), { rows, values }, 1);
@@ -81,10 +83,10 @@ export function conditionColumns(given: readonly SparseColumn[], rowCount: numbe
         addTo(dense, kept[k], -weight);
         for (const [other, part] of kept[k].recipe) recipe.set(other, (recipe.get(other) ?? 0) - weight * part);
       }
-      size = largestSize(dense);
+      size = largestMagnitude(dense);
       left *= size;
       rows = everyRow;
-      values = dense.map((value) => value / size);
+      values = divided(dense, size);
       for (const [other, part] of recipe) recipe.set(other, part / size);
     }
   }

@@ -1,6 +1,6 @@
 // The linear algebra of separation: null spaces, and a direction that makes as many inequalities strict as can be.
-import { aliasedColumns, cholesky, choleskySolve, dot, subMatrix } from "@x/core";
-import { backSubstitute, largestSize, nextFactorRow } from "./columns.js";
+import { aliasedColumns, cholesky, choleskySolve, dot, largestMagnitude, subMatrix } from "@x/core";
+import { backSubstitute, nextFactorRow } from "./columns.js";
 
 /** A length under this, among vectors of length 1, is rounding. */
 const NEGLIGIBLE = 1e-7;
@@ -8,7 +8,7 @@ const NEGLIGIBLE = 1e-7;
 /** A basis of the null space of X′X, with one vector for each column that the earlier ones explain. */
 export function nullSpace(products: Float64Array, size: number): { aliased: number[]; basis: Float64Array[] } {
   // A column that holds nothing but rounding would pass a test against its own length.
-  const floor = 1e-24 * largestSize(products);
+  const floor = 1e-24 * largestMagnitude(products);
   const cleaned = products.slice();
   for (let a = 0; a < size; a++) if (cleaned[a * size + a] < floor) cleaned[a * size + a] = 0;
   const aliased = aliasedColumns(cleaned);

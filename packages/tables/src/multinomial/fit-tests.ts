@@ -1,8 +1,8 @@
 // The tests of one fit: the classical three, and the five for sparse data.
-import { normalDensity, normalUpper, type Warning } from "@x/core";
+import { normalDensity, normalUpper, sparseCells, type Warning } from "@x/core";
 import { type PowerDivergenceTests, powerDivergenceTests } from "@x/divergence";
 import { covarianceOf, type Fit } from "./fit.js";
-import type { MultinomialMomentTest, MultinomialScoreTest, SparseTests } from "./shapes.js";
+import type { MultinomialMomentTest, MultinomialScoreTest, MultinomialSparseTests } from "./shapes.js";
 import { type Cumulants, type SparseStatistics, sparseStatistics } from "./sparse-statistics.js";
 
 export interface Assessment {
@@ -12,7 +12,7 @@ export interface Assessment {
   readonly statistics: SparseStatistics | null;
 }
 
-const NO_TESTS: SparseTests = {
+const NO_TESTS: MultinomialSparseTests = {
   modifiedPearson: null,
   correctedPearson: null,
   standardizedPearson: null,
@@ -26,6 +26,12 @@ export function assess(fit: Fit, lambda: number | undefined): Assessment {
   const covariance = covarianceOf(fit);
   const classical = powerDivergenceTests({ observed: counts, expected: fit.fitted }, df, { lambda });
   return { df, covariance, classical, statistics: covariance && sparseStatistics(fit, covariance) };
+}
+
+/** A fit with counts at 0 has a warning of its own. */
+export function smallCounts({ fitted, problem, touches }: Fit, { df, classical }: Assessment): Warning[] {
+  if (df <= 0 || problem.drift || touches || classical.warnings.some(({ code }) => code === "sparse")) return [];
+  return sparseCells(fitted, "That concerns X², G² and the power divergence, and not the tests for sparse data.");
 }
 
 function normalTest(z: number): MultinomialScoreTest | null {
@@ -45,11 +51,25 @@ export function momentTest(cumulants: Cumulants, factor: number = 1): Multinomia
   if (!Number.isFinite(skewness)) return { ...test, skewness: null, edgeworthPValue: null };
   const density = normalDensity(z);
   const tail = normal.pValue + (density > 0 ? ((z * z - 1) * density * skewness) / 6 : 0);
-  return { ...test, skewness, edgeworthPValue: Math.min(1, Math.max(0, tail)) };
+  const edgeworthPValue = Math.min(1, Math.max(0, tail));
+  return {
+    ...test,
+    skewness,
+    edgeworthPValue: skewness > 3 && !isPossibleTail(edgeworthPValue, z) ? null : edgeworthPValue,
+  };
+}
+
+/** Whether any law could have this upper tail z standard deviations from its mean, by Cantelli's inequality. */
+function isPossibleTail(tail: number, z: number): boolean {
+  const most = 1 / (1 + z * z);
+  return z < 0 ? tail >= 1 - most : tail <= most && (tail > 0 || z > 1);
 }
 
 /** The tests for sparse data, and why any is missing or rough. Separation and touching curves have warnings of their own. */
-export function sparseTests(fit: Fit, { df, statistics }: Assessment): { tests: SparseTests; warnings: Warning[] } {
+export function sparseTests(
+  fit: Fit,
+  { df, statistics }: Assessment,
+): { tests: MultinomialSparseTests; warnings: Warning[] } {
   const missing = (message: string): Warning[] => [{ code: "undefined-result", message }];
   if (df <= 0) {
     const message =
@@ -84,6 +104,12 @@ export function sparseTests(fit: Fit, { df, statistics }: Assessment): { tests: 
         "A fitted count is so near 0 that some moments overflow, and are left out. Look for a wild covariate.",
       ),
     );
+  }
+  // Only `correctedPearson` takes the coefficients' share out of its variance.
+  const { size } = fit.problem.design;
+  if (tests.correctedPearson && size > 0.15 * (df + size)) {
+    const message = `The ${size} coefficients use up much of the ${df + size} free counts, so the modified and standardized Pearson tests and the score tests reject too seldom. Rely on the corrected Pearson test.`;
+    warnings.push({ code: "small-sample", message });
   }
   const most = Math.max(...skews.map((skewness) => skewness ?? 0));
   if (most > 1) {

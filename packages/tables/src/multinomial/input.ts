@@ -1,5 +1,6 @@
 // The options and data of a multinomial regression, checked.
 import { checkChoice, isDataset, quote, quoteList, requireLevelOrder, sum, XstatError } from "@x/core";
+import { onRows } from "../count-vectors/columns.js";
 import { type CountVectorData, type CountVectors, readCountVectors } from "../count-vectors/count-vectors.js";
 import { parseFormula } from "../formula/parse.js";
 import { type Formula, termKey, termLabel } from "../formula/terms.js";
@@ -114,16 +115,15 @@ function repeatGroups(groups: CountVectors): CountVectors {
   }
   const sources = new Uint32Array(groupCount);
   for (let i = 0, at = 0; i < weights.length; at += weights[i++]) sources.fill(i, at, at + weights[i]);
-  const repeat = (values: ArrayLike<number>): Float64Array => Float64Array.from(sources, (i) => values[i]);
   return {
     ...groups,
     counts: new Float64Array(groupCount * p).map((_, cell) => counts[sources[Math.floor(cell / p)] * p + (cell % p)]),
-    totals: repeat(totals),
+    totals: onRows(totals, sources),
     weights: new Float64Array(groupCount).fill(1),
     frame: {
       ...frame,
       rows: sources.map((i) => frame.rows[i]),
-      covariates: frame.covariates.map((covariate) => ({ ...covariate, values: repeat(covariate.values) })),
+      covariates: frame.covariates.map((covariate) => ({ ...covariate, values: onRows(covariate.values, sources) })),
     },
   };
 }

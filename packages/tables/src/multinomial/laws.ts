@@ -4,7 +4,8 @@ import { normalDensity, normalQuantile, normalUpper } from "@x/core";
 export interface Law {
   lower(x: number): number;
   upper(x: number): number;
-  density(x: number): number;
+  /** `tail` is the upper tail at a positive x, and else the lower one, which may spare an exponential. */
+  density(x: number, tail: number): number;
   /** The derivative of the log density. */
   slope(x: number): number;
   quantile(probability: number): number;
@@ -26,10 +27,7 @@ export const LAWS = {
   "cumulative-logit": {
     lower: logistic,
     upper: (x) => logistic(-x),
-    density(x) {
-      const odds = Math.exp(-Math.abs(x));
-      return odds / ((1 + odds) * (1 + odds));
-    },
+    density: (_, tail) => tail * (1 - tail),
     slope: (x) => -Math.tanh(x / 2),
     quantile: (probability) => Math.log(probability / (1 - probability)),
   },
@@ -44,7 +42,7 @@ export const LAWS = {
   "cumulative-loglog": {
     lower: (x) => cloglog.upper(-x),
     upper: (x) => cloglog.lower(-x),
-    density: (x) => cloglog.density(-x),
+    density: (x, tail) => cloglog.density(-x, tail),
     slope: (x) => -cloglog.slope(-x),
     quantile: (probability) => -Math.log(-Math.log(probability)),
   },

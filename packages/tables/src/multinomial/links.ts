@@ -14,7 +14,15 @@ export const LINK_NAMES = [
 ] as const;
 
 /** How the linear predictors of a multinomial regression are tied to its probabilities. */
-export type MultinomialLink = (typeof LINK_NAMES)[number];
+export type MultinomialLink =
+  | "baseline"
+  | "cumulative-logit"
+  | "cumulative-probit"
+  | "cumulative-cloglog"
+  | "cumulative-loglog"
+  | "cumulative-cauchit"
+  | "adjacent"
+  | "continuation";
 
 /** A link, with the workspace for one group. */
 export abstract class Link {
@@ -32,6 +40,12 @@ export abstract class Link {
    * and the limit is taken; a difference under 1 in it is rounding.
    */
   abstract evaluate(eta: Float64Array, drift: Float64Array | null): boolean;
+
+  /**
+   * Writes the information about η, Σ w_c s_c s_c′ over the rows s of `slopes`, where the weights w are the fitted counts
+   * of `total` units. Only a cumulative link may be given other weights. Entries that are always 0 are left alone.
+   */
+  abstract information(weights: Float64Array, total: number, out: Float64Array): void;
 
   /** The η that gives these positive counts. */
   abstract invert(counts: Float64Array): number[];
@@ -99,6 +113,15 @@ export class SoftmaxLink extends Link {
     return total >= 1;
   }
 
+  information(_weights: Float64Array, total: number, out: Float64Array): void {
+    const { slopes } = this;
+    const width = this.categoryCount - 1;
+    for (let j = 0; j < width; j++) {
+      const inside = -total * slopes[j];
+      for (let l = 0; l <= j; l++) out[j * width + l] = out[l * width + j] = inside * slopes[(j + 1) * width + l];
+    }
+  }
+
   invert(counts: Float64Array): number[] {
     return Array.from(counts.subarray(1), (count, j) => Math.log(count / counts[this.isAdjacent ? j : 0]));
   }
@@ -129,6 +152,11 @@ export class ContinuationLink extends Link {
     return reach >= 0;
   }
 
+  information(weights: Float64Array, _total: number, out: Float64Array): void {
+    const width = this.categoryCount - 1;
+    for (let j = 0; j < width; j++) out[j * width + j] = -weights[j] * this.slopes[j * width + j];
+  }
+
   invert(counts: Float64Array): number[] {
     return Array.from(counts.subarray(1), (_, j) => Math.log(sum(counts.subarray(j + 1)) / counts[j]));
   }
@@ -147,6 +175,7 @@ export class ContinuationLink extends Link {
 export class CumulativeLink extends Link {
   /** The η last evaluated. */
   readonly cuts: Float64Array;
+  private readonly tails: Float64Array;
 
   constructor(
     categoryCount: number,
@@ -154,10 +183,11 @@ export class CumulativeLink extends Link {
   ) {
     super(categoryCount);
     this.cuts = new Float64Array(categoryCount - 1);
+    this.tails = new Float64Array(categoryCount - 1);
   }
 
   evaluate(eta: Float64Array, drift: Float64Array | null): boolean {
-    const { probabilities, slopes, cuts, law } = this;
+    const { probabilities, slopes, cuts, tails, law } = this;
     const width = eta.length;
     let previous = -Infinity;
     // The nearer tail at the previous cut, so that a difference far to the right keeps its digits.
@@ -167,16 +197,27 @@ export class CumulativeLink extends Link {
       if (!(cut >= previous)) return false;
       const tail = !Number.isFinite(cut) ? 0 : cut > 0 ? law.upper(cut) : law.lower(cut);
       probabilities[c] = Math.max(0, previous > 0 ? before - tail : cut > 0 ? 1 - before - tail : tail - before);
-      if (c < width) cuts[c] = cut;
+      if (c === width) break;
+      cuts[c] = cut;
+      tails[c] = tail;
       previous = cut;
       before = tail;
     }
     for (let j = 0; j < width; j++) {
-      const density = Number.isFinite(cuts[j]) ? law.density(cuts[j]) : 0;
+      const density = Number.isFinite(cuts[j]) ? law.density(cuts[j], tails[j]) : 0;
       slopes[j * width + j] = probabilities[j] > 0 ? density / probabilities[j] : 0;
       slopes[(j + 1) * width + j] = probabilities[j + 1] > 0 ? -density / probabilities[j + 1] : 0;
     }
     return true;
+  }
+
+  information(weights: Float64Array, _total: number, out: Float64Array): void {
+    const { slopes } = this;
+    const width = this.categoryCount - 1;
+    for (let j = 0, at = 0; j < width; j++, at += width + 1) {
+      out[at] = weights[j] * slopes[at] * slopes[at] + weights[j + 1] * slopes[at + width] * slopes[at + width];
+      if (j > 0) out[at - 1] = out[at - width] = weights[j] * slopes[at] * slopes[at - 1];
+    }
   }
 
   invert(counts: Float64Array): number[] {

@@ -1,8 +1,8 @@
 // A formula as a design in working coefficients, with the way back to those that are reported.
-import { aliasedColumns, XstatError } from "@x/core";
+import { aliasedColumns, largestMagnitude, XstatError } from "@x/core";
 import { regressionDesign } from "../formula/regression-design.js";
 import { type Formula, termKey } from "../formula/terms.js";
-import { conditionColumns, largestSize, type SparseColumn, sparseColumns } from "./columns.js";
+import { conditionColumns, type SparseColumn, sparseColumns } from "./columns.js";
 import { Design } from "./design.js";
 import type { Input } from "./input.js";
 import { CumulativeLink, createLink, type Link } from "./links.js";
@@ -91,7 +91,7 @@ function scaledVarying(
   width: number,
 ): { term: string; scale: number; values: Float64Array | null }[] {
   if (varying.length === 0) return [];
-  const scales = varying.map(({ values }) => largestSize(values) || 1);
+  const scales = varying.map(({ values }) => largestMagnitude(values) || 1);
   const scaled = varying.map(({ values }, v) => values.map((value) => value / scales[v]));
   const sums = new Design(groups.totals.length, width, separate, [], scaled).accumulate((_, __, identity) => {
     for (let j = 0; j < width; j++) identity[j * width + j] = 1;

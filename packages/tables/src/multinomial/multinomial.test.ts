@@ -285,3 +285,19 @@ describe("awkward data", () => {
     [{ against: "x" }, /not nested/],
   ])("refuses %o", (options, message) => expect(() => fit(options)).toThrow(message));
 });
+
+describe("doubts about the tests", () => {
+  test("an Edgeworth value that no law could give is withheld", () => {
+    const far = { x: [0, 1, 2, 20], a: [8, 5, 2, 0], b: [2, 5, 8, 3] };
+    const { correctedPearson } = fitMultinomial(far, { counts: ["a", "b"], model: "x" }).tests;
+    expect(Math.abs(correctedPearson.z)).toBeLessThan(1);
+    expect(correctedPearson.skewness).toBeGreaterThan(100);
+    expect(correctedPearson.edgeworthPValue).toBeNull();
+  });
+
+  test("small counts, and many coefficients for the groups, each have a warning", () => {
+    expect(codes(fit())).toEqual(expect.arrayContaining(["sparse", "small-sample"]));
+    const large = Object.fromEntries(counts.map((name) => [name, data[name].map((count) => 50 + count)]));
+    expect(codes(fit({ model: "1" }, large))).toEqual([]);
+  });
+});

@@ -14,7 +14,7 @@ import { COUNT_VECTOR_OPTIONS, type CountVectorData } from "../count-vectors/cou
 import { bootstrap } from "./bootstrap.js";
 import { reportCoefficients } from "./coefficients.js";
 import { type Fit, fitCounts } from "./fit.js";
-import { assess, sparseTests } from "./fit-tests.js";
+import { assess, smallCounts, sparseTests } from "./fit-tests.js";
 import { readInput } from "./input.js";
 import { buildModel } from "./model.js";
 import { compareModels, parallelTest, requireNested } from "./nested-tests.js";
@@ -74,7 +74,6 @@ export function fitMultinomial(data: CountVectorData, options: MultinomialOption
   const byGroup = (cells: Float64Array): number[][] => toRows(cells, categories.length);
   const orNull = (values?: Float64Array): (number | null)[] =>
     groupRows.map((_, i) => (values && Number.isFinite(values[i]) ? values[i] : null));
-  const pearson = fit.fitted.map((mean, cell) => (mean > 0 ? (counts[cell] - mean) / Math.sqrt(mean) : 0));
   return sealResult({
     method: "Multinomial regression",
     n,
@@ -97,7 +96,7 @@ export function fitMultinomial(data: CountVectorData, options: MultinomialOption
     iterations: fit.iterations,
     observed: byGroup(counts),
     fitted: byGroup(fit.fitted),
-    residuals: { pearson: byGroup(pearson), modifiedPearson: orNull(statistics?.dispersions) },
+    residuals: { pearson: byGroup(pearsonResiduals(fit)), modifiedPearson: orNull(statistics?.dispersions) },
     leverages: orNull(statistics?.leverages),
     warnings: [
       ...input.groups.warnings,
@@ -105,6 +104,7 @@ export function fitMultinomial(data: CountVectorData, options: MultinomialOption
       ...estimates.warnings,
       ...(fit.touches ? [TOUCHING] : []),
       ...classical.warnings,
+      ...smallCounts(fit, assessment),
       ...sparse.warnings,
       ...resampled.warnings,
       ...nested.warnings,
@@ -114,6 +114,21 @@ export function fitMultinomial(data: CountVectorData, options: MultinomialOption
 
 /** A multinomial is independent Poisson counts given their total; in that form large counts lose no digits. */
 function fullLogLikelihood({ problem: { counts }, fitted }: Fit, totals: Float64Array): number {
-  const cells = fitted.map((mean, cell) => (counts[cell] === 0 ? -mean : logPoissonProbability(counts[cell], mean)));
-  return sum(cells) - sum(totals.map((total) => logPoissonProbability(total, total)));
+  const p = counts.length / totals.length;
+  const terms = new Float64Array(totals.length);
+  for (let i = 0; i < totals.length; i++) {
+    terms[i] = -logPoissonProbability(totals[i], totals[i]);
+    for (let cell = i * p; cell < (i + 1) * p; cell++) {
+      terms[i] += counts[cell] === 0 ? -fitted[cell] : logPoissonProbability(counts[cell], fitted[cell]);
+    }
+  }
+  return sum(terms);
+}
+
+function pearsonResiduals({ problem: { counts }, fitted }: Fit): Float64Array {
+  const residuals = new Float64Array(counts.length);
+  for (let cell = 0; cell < counts.length; cell++) {
+    if (fitted[cell] > 0) residuals[cell] = (counts[cell] - fitted[cell]) / Math.sqrt(fitted[cell]);
+  }
+  return residuals;
 }

@@ -55,29 +55,22 @@ export function evaluate(problem: Problem, beta: Float64Array, wider: Design = p
   const load = groupEvaluator(problem, beta);
   const fitted = new Float64Array(counts.length);
   const kernel = new Float64Array(1);
-  const sums = wider.accumulate((i, score, weights) => {
+  const weights = new Float64Array(p);
+  const sums = wider.accumulate((i, score, information) => {
     if (!load(i)) return false;
     let total = 0;
     for (let c = 0; c < p; c++) total += counts[i * p + c];
-    for (let j = 0; j < width; j++) {
-      score[j] = 0;
-      for (let l = 0; l <= j; l++) weights[j * width + l] = 0;
-    }
+    for (let j = 0; j < width; j++) score[j] = 0;
     for (let c = 0; c < p; c++) {
       const count = counts[i * p + c];
       const mean = total * probabilities[c];
-      fitted[i * p + c] = mean;
-      if (mean === 0 && count < 1) continue;
-      if (count > 0) kernel[0] += count * Math.log(probabilities[c]);
-      const weight = count < 1 && count > mean ? count : mean;
-      for (let j = 0; j < width; j++) {
-        const slope = slopes[c * width + j];
-        if (slope === 0) continue;
-        score[j] += count * slope;
-        for (let l = 0; l <= j; l++) weights[j * width + l] += weight * slope * slopes[c * width + l];
-      }
+      fitted[i * p + c] = weights[c] = mean;
+      if (count === 0 || (mean === 0 && count < 1)) continue;
+      if (count < 1 && count > mean) weights[c] = count;
+      kernel[0] += count * Math.log(probabilities[c]);
+      for (let j = 0; j < width; j++) score[j] += count * slopes[c * width + j];
     }
-    for (let j = 0; j < width; j++) for (let l = 0; l < j; l++) weights[l * width + j] = weights[j * width + l];
+    link.information(weights, total, information);
     return true;
   });
   if (!sums || !Number.isFinite(kernel[0])) return null;

@@ -1,6 +1,6 @@
 // The likelihood has no finite maximum just when some direction lowers no observed cell's probability and takes an empty
 // cell's to 0 (Albert and Anderson 1984). That is a question of linear inequalities in the predictors.
-import { largestSize } from "./columns.js";
+import { largestMagnitude } from "@x/core";
 import { interiorDirection, nullSpace } from "./cone.js";
 import { CumulativeLink, type Link, SoftmaxLink } from "./links.js";
 import type { Problem } from "./scoring.js";
@@ -64,7 +64,7 @@ export function findSeparation(problem: Problem, fitted: Float64Array, small: nu
   if (basis.length === 0) return null;
 
   const units = basis.map((vector) => {
-    const most = largestSize(vector);
+    const most = largestMagnitude(vector);
     return vector.map((value) => value / most);
   });
   const rows: Float64Array[] = [];
@@ -80,7 +80,7 @@ export function findSeparation(problem: Problem, fitted: Float64Array, small: nu
   }
   const weights = interiorDirection(rows);
   if (!weights) return null;
-  const scale = 1e9 / largestSize(weights);
+  const scale = 1e9 / largestMagnitude(weights);
   const drift = new Float64Array(size);
   for (const [k, unit] of units.entries()) for (let a = 0; a < size; a++) drift[a] += scale * weights[k] * unit[a];
   return drift;

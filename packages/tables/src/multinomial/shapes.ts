@@ -37,11 +37,12 @@ export interface MultinomialMomentTest extends MultinomialScoreTest {
   /** `null`, as is `edgeworthPValue`, if a fitted count is so small that it overflows. */
   readonly skewness: number | null;
   readonly z: number;
+  /** Also `null` where a skewness above 3 drives the series to a value that no law could give. */
   readonly edgeworthPValue: number | null;
 }
 
 /** The five tests that hold for many small groups. */
-export interface SparseTests {
+export interface MultinomialSparseTests {
   readonly modifiedPearson: MultinomialMomentTest | null;
   readonly correctedPearson: MultinomialMomentTest | null;
   readonly standardizedPearson: MultinomialMomentTest | null;
@@ -78,8 +79,9 @@ export interface MultinomialResult extends Result {
   readonly bic: number;
   readonly converged: boolean;
   readonly iterations: number;
+  /** The index of `tests.powerDivergence`. */
   readonly lambda: number;
-  readonly tests: SparseTests & {
+  readonly tests: MultinomialSparseTests & {
     readonly pearson: Test;
     readonly likelihoodRatio: Test;
     readonly powerDivergence: Test;

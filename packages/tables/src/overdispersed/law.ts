@@ -8,11 +8,13 @@ import {
   drawDirichlet,
   logBinomialProbability,
   logSumExp,
-  RandomStream,
+  type RandomStream,
+  type SeedOptions,
   sum,
   toArray,
   XstatError,
 } from "@x/core";
+import { drawEach } from "../count-vectors/draws.js";
 import { toSparseClusters } from "./clusters.js";
 import { OVERDISPERSED_FAMILIES, type OverdispersedFamily, overdispersedLikelihood } from "./likelihood.js";
 
@@ -31,7 +33,7 @@ export interface OverdispersedMultinomial {
   /** The log mass of one count vector; the cluster's size is its sum. */
   logProbability(counts: ArrayLike<number>): number;
   /** One count vector for each of the sizes. Cluster l draws from stream (seed, l). */
-  sample(sizes: ArrayLike<number>, seed?: number): number[][];
+  sample(sizes: ArrayLike<number>, options?: SeedOptions): number[][];
   /** One count vector from a stream of the caller's, written into `counts` if that is given. */
   draw(random: RandomStream, size: number, counts?: Float64Array): Float64Array;
 }
@@ -58,7 +60,7 @@ function drawMultinomial(random: RandomStream, size: number, weights: Float64Arr
  * @example
  * const law = overdispersedMultinomial({ probabilities: [0.5, 0.5], intraclusterCorrelation: 1 / 3 });
  * law.logProbability([3, 1]); // => Math.log(1 / 5)
- * law.sample([4, 4, 10], 7).length; // => 3
+ * law.sample([4, 4, 10], { seed: 7 }).length; // => 3
  */
 export function overdispersedMultinomial(parameters: OverdispersedParameters): OverdispersedMultinomial {
   checkOptionNames(parameters, ["family", "probabilities", "intraclusterCorrelation"]);
@@ -98,8 +100,10 @@ export function overdispersedMultinomial(parameters: OverdispersedParameters): O
       }
       return overdispersedLikelihood(family, toSparseClusters(checked, p.length))(p, Math.sqrt(r)).value;
     },
-    sample: (sizes, seed) =>
-      checkNumbers("sizes", sizes, WHOLE).map((size, l) => toArray(draw(new RandomStream(seed, l), size))),
+    sample(sizes, options) {
+      const checked = checkNumbers("sizes", sizes, WHOLE);
+      return drawEach(checked.length, options, (random, l) => toArray(draw(random, checked[l])));
+    },
     draw,
   };
 }
@@ -115,13 +119,13 @@ export interface ZeroInflatedParameters {
 
 /** A binomial law with extra zeros. */
 export interface ZeroInflatedBinomial {
-  readonly mean: number;
-  readonly variance: number;
+  mean(): number;
+  variance(): number;
   /** (1 − w) p / (1 − w p); `null` if every trial succeeds. */
   readonly intraclusterCorrelation: number | null;
   logProbability(count: number): number;
   /** So many counts. Count i draws from stream (seed, i). */
-  sample(draws: number, seed?: number): number[];
+  sample(count: number, options?: SeedOptions): number[];
 }
 
 /**
@@ -138,18 +142,15 @@ export function zeroInflatedBinomial(parameters: ZeroInflatedParameters): ZeroIn
   const w = checkNumber("weight", parameters.weight, SHARE);
   const mean = trials * w * p;
   return {
-    mean,
-    variance: mean * (1 - p + trials * (1 - w) * p),
+    mean: () => mean,
+    variance: () => mean * (1 - p + trials * (1 - w) * p),
     intraclusterCorrelation: w * p < 1 ? ((1 - w) * p) / (1 - w * p) : null,
     logProbability(count) {
       if (checkNumber("count", count, WHOLE) > trials) return -Infinity;
       const binomial = Math.log(w) + logBinomialProbability(count, trials - count, p, 1 - p);
       return count === 0 ? logSumExp(Float64Array.of(binomial, Math.log1p(-w))) : binomial;
     },
-    sample: (draws, seed) =>
-      Array.from({ length: checkNumber("draws", draws, WHOLE) }, (_, i) => {
-        const random = new RandomStream(seed, i);
-        return random.uniform() < w ? drawBinomial(random, trials, p) : 0;
-      }),
+    sample: (count, options) =>
+      drawEach(count, options, (random) => (random.uniform() < w ? drawBinomial(random, trials, p) : 0)),
   };
 }

@@ -7,7 +7,7 @@ import { clumpedKernel, inflatedKernel } from "./mixtures.js";
 export const OVERDISPERSED_FAMILIES = ["dirichlet-multinomial", "random-clumped", "n-inflated"] as const;
 
 /** The name of an overdispersed multinomial law. */
-export type OverdispersedFamily = (typeof OVERDISPERSED_FAMILIES)[number];
+export type OverdispersedFamily = "dirichlet-multinomial" | "random-clumped" | "n-inflated";
 
 /**
  * The log-likelihood at cell probabilities p and ρ = √r, the root of the intracluster correlation. It writes into

@@ -33,7 +33,7 @@ describe.each(OVERDISPERSED_FAMILIES)("%s", (family) => {
 
   test.each([0, 0.3, 0.9999, 1])("draws follow the mass at r = %d", (r) => {
     const law = lawAt(r);
-    const draws = law.sample(Array(5000).fill(3), 2).map(String);
+    const draws = law.sample(Array(5000).fill(3), { seed: 2 }).map(String);
     let seen = 0;
     for (const y of outcomes(3)) {
       const expected = 5000 * Math.exp(law.logProbability(y));
@@ -77,7 +77,7 @@ test("the zero-inflated binomial has the moments of theorem 1.1", () => {
   const mean = (f) => sum(range(8).map((y) => Math.exp(law.logProbability(y)) * f(y)));
   const variance = 6 * 0.24 * 0.76 * (1 + 5 * law.intraclusterCorrelation);
   expect([mean(() => 1), mean((y) => y), mean((y) => (y - 1.44) ** 2)]).toBeNear([1, 1.44, variance]);
-  expect([law.mean, law.variance]).toBeNear([1.44, variance]);
+  expect([law.mean(), law.variance()]).toBeNear([1.44, variance]);
   expect(sum(law.sample(4000)) / 4000).toBeNear(1.44, 0, 4 * Math.sqrt(variance / 4000));
   expect(zeroInflatedBinomial({ trials: 2, probability: 1, weight: 1 }).logProbability(0)).toBe(-Infinity);
 });

@@ -1,12 +1,11 @@
 import { logBinomialProbability, logFactorial, numericJacobian, toArray } from "@x/core";
+import { logistic } from "../../multinomial/laws.js";
 import { toSparseClusters } from "../../overdispersed/clusters.js";
 import { overdispersedMultinomial } from "../../overdispersed/law.js";
 import { overdispersedLikelihood } from "../../overdispersed/likelihood.js";
 import { type Family, type Law, logSharesOf } from "./family.js";
 
 type Name = "dirichlet-multinomial" | "random-clumped";
-
-const logistic = (x: number): number => 1 / (1 + Math.exp(-x));
 
 /** A law in which trials can only attract each other, with logit ρ as its last predictor. */
 export function overdispersedFamily(name: Name, k: number): Family {

@@ -1,16 +1,16 @@
-import { checkNumber, checkNumbers, checkOptionNames, RandomStream, sum, XstatError } from "@x/core";
+import { checkNumber, checkNumbers, checkOptionNames, RandomStream, type SeedOptions, sum, XstatError } from "@x/core";
+import { checkDrawCount } from "../../count-vectors/draws.js";
 import { cmmSum } from "./multinomial-form.js";
-import { type CmmParameters, checkDrawCount, checkLength, checkParameters, WHOLE } from "./parameters.js";
+import { type CmmParameters, checkLength, checkParameters, WHOLE } from "./parameters.js";
 
 /** The options of `cmmGibbsSample`. */
-export interface CmmGibbsOptions {
+export interface CmmGibbsOptions extends SeedOptions {
   /** The length of the chain that is returned. */
   readonly count: number;
   /** Where the chain starts. By default, with every trial in the likeliest category. */
   readonly start?: ArrayLike<number>;
   /** How many sweeps to discard first. The default is 0. */
   readonly burnIn?: number;
-  readonly seed?: number;
 }
 
 /**

@@ -136,7 +136,7 @@ test("the Gibbs sampler finds the mean for a positive ν, and stays in its corne
 
 test("the binomial form is the binomial at ν = 1", () => {
   const binomial = cmbDistribution({ trials: 3, probability: 0.5, dispersion: 1 });
-  expect([binomial.mean, binomial.variance, binomial.cdf(1.5), binomial.cdf(-1), binomial.probability(4)]).toEqual(
+  expect([binomial.mean(), binomial.variance(), binomial.cdf(1.5), binomial.cdf(-1), binomial.probability(4)]).toEqual(
     near([1.5, 0.75, 0.5, 0, 0]),
   );
   expect([0, 0.125, 0.5, 0.51, 1].map(binomial.quantile)).toEqual([0, 0, 1, 2, 3]);
@@ -160,7 +160,7 @@ test.each([
     sum(chances.map((p, y) => p * (y - mean) ** 2)),
     sum(chances.slice(0, Math.floor(mean) + 1)),
   ];
-  expect([ours.logNormalizingConstant, ours.mean, ours.variance, ours.cdf(mean)]).toEqual(near(expected, 8));
+  expect([ours.logNormalizingConstant, ours.mean(), ours.variance(), ours.cdf(mean)]).toEqual(near(expected, 8));
   expect(ours.logProbability(300)).toBeCloseTo(logs[300] - logSumExp(logs), 8);
   expect(ours.cdf(ours.quantile(0.9))).toBeGreaterThanOrEqual(0.9);
   expect(ours.cdf(ours.quantile(0.9) - 1)).toBeLessThan(0.9);
@@ -168,7 +168,7 @@ test.each([
 
 test("the Poisson form holds where its constant overflows", () => {
   // The mean is λ^(1/ν) − (ν − 1)/(2ν), to the order of its reciprocal (Shmueli et al. 2005).
-  expect(cmpDistribution({ logRate: 5.25, dispersion: 0.4 }).mean).toBeCloseTo(Math.exp(5.25 / 0.4) + 0.75, 4);
+  expect(cmpDistribution({ logRate: 5.25, dispersion: 0.4 }).mean()).toBeCloseTo(Math.exp(5.25 / 0.4) + 0.75, 4);
 });
 
 test("bad parameters are refused", () => {

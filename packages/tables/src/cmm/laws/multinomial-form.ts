@@ -1,6 +1,7 @@
-import { checkNumbers, checkOptionNames, RandomStream, subMatrix, sum, toArray, toRows, XstatError } from "@x/core";
+import { checkNumbers, checkOptionNames, type SeedOptions, subMatrix, sum, toArray, toRows, XstatError } from "@x/core";
+import { drawEach } from "../../count-vectors/draws.js";
 import { type Moments, momentsOf, spelledOut } from "./moments.js";
-import { type CmmParameters, checkDrawCount, checkLength, checkParameters, WHOLE } from "./parameters.js";
+import { type CmmParameters, checkLength, checkParameters, WHOLE } from "./parameters.js";
 import { Shape } from "./shape.js";
 import { TiltedSum } from "./tilted-sum.js";
 import { convolve, convolveAt, UNIT, weighted } from "./windows.js";
@@ -27,7 +28,7 @@ export interface CmmDistribution {
   /** The law of the other categories, in their order, given that these have these counts. */
   conditional(categories: ArrayLike<number>, counts: ArrayLike<number>): CmmDistribution;
   /** Exact, independent draws. Draw i comes from stream (seed, i). */
-  sample(count: number, seed?: number): number[][];
+  sample(count: number, options?: SeedOptions): number[][];
 }
 
 /** The sum over all count vectors, for log probabilities that may be −∞. */
@@ -96,8 +97,7 @@ export function cmmDistribution(parameters: CmmParameters): CmmDistribution {
       const left = trials - sum(checkNumbers("counts", counts));
       return cmmDistribution({ trials: left, probabilities: left > 0 ? rest : rest.map(() => 1), dispersion });
     },
-    sample: (count, seed) =>
-      Array.from({ length: checkDrawCount(count) }, (_, i) => toArray(whole.draw(new RandomStream(seed, i)))),
+    sample: (count, options) => drawEach(count, options, (random) => toArray(whole.draw(random))),
   };
 }
 

@@ -41,7 +41,3 @@ export function checkLength<T>(name: string, values: T[], length: number): T[] {
   if (values.length === length) return values;
   throw new XstatError("invalid-option", `\`${name}\` must have a length of ${length}, but it has ${values.length}.`);
 }
-
-export function checkDrawCount(count: unknown): number {
-  return checkNumber("count", count, { ...WHOLE, atMost: 1e8 });
-}

@@ -3,6 +3,9 @@ import type { Window } from "./windows.js";
 
 export const MOST_TERMS = 20_000_000;
 
+/** Of the small whole numbers, whose differences lose no digit that matters. */
+const LOGS = /* @__PURE__ */ Array.from({ length: 256 }, (_, y) => Math.log(y));
+
 /**
  * Σ λ^y / (y!)^ν, taken outward from its largest term, at y = M, until a geometric bound on the rest is under 1e-17.
  * Terms are held as exp((y − M) slope + ν bend(y)), where bend is −log y! less its chord from M − 1 to M. That keeps
@@ -34,24 +37,38 @@ export class PoissonSum {
   }
 
   private walk(direction: 1 | -1, mostTerms: number): boolean {
-    const { mode, slope, dispersion, sums } = this;
+    const { mode, slope, dispersion, logPivot, sums } = this;
     const pivot = Math.max(1, mode);
+    let s0 = sums[0];
+    let s1 = 0;
+    let s2 = 0;
+    let s3 = 0;
+    let s4 = 0;
+    let s5 = 0;
     let bend = 0;
-    let previous = 1;
-    for (let d = direction; mode + d >= 0; d += direction) {
+    let d = 0;
+    for (let previous = 1; mode + d + direction >= 0; ) {
+      d += direction;
       if (d * direction > mostTerms) return false;
-      bend -= direction * Math.log((mode + d + (direction < 0 ? 1 : 0)) / pivot);
+      const factor = mode + d + (direction < 0 ? 1 : 0);
+      bend -= direction * (factor < LOGS.length ? LOGS[factor] - logPivot : Math.log(factor / pivot));
       const term = Math.exp(d * slope + dispersion * bend);
-      sums[0] += term;
-      sums[1] += term * d;
-      sums[2] += term * bend;
-      sums[3] += term * d * d;
-      sums[4] += term * d * bend;
-      sums[5] += term * bend * bend;
-      this.ends[direction < 0 ? 0 : 1] = mode + d;
-      if (term * term < 1e-17 * sums[0] * (previous - term)) break;
+      s0 += term;
+      s1 += term * d;
+      s2 += term * bend;
+      s3 += term * d * d;
+      s4 += term * d * bend;
+      s5 += term * bend * bend;
+      if (term * term < 1e-17 * s0 * (previous - term)) break;
       previous = term;
     }
+    this.ends[direction < 0 ? 0 : 1] = mode + d;
+    sums[0] = s0;
+    sums[1] += s1;
+    sums[2] += s2;
+    sums[3] += s3;
+    sums[4] += s4;
+    sums[5] += s5;
     return true;
   }
 
@@ -88,7 +105,9 @@ export class PoissonSum {
   probabilities(): Window {
     const [from, to] = this.ends;
     const values = new Float64Array(to - from + 1);
-    for (let y = from; y <= to; y++) values[y - from] = Math.exp(this.logProbability(y));
+    const { mode, slope, dispersion, sums } = this;
+    for (let y = from; y <= to; y++)
+      values[y - from] = Math.exp((y - mode) * slope + dispersion * this.bend(y)) / sums[0];
     return { from, values, logScale: 0 };
   }
 }

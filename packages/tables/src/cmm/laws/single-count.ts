@@ -1,15 +1,16 @@
-import { checkNumber, checkOptionNames, firstAtLeast, RandomStream, XstatError } from "@x/core";
+import { checkNumber, checkOptionNames, firstAtLeast, type SeedOptions, XstatError } from "@x/core";
+import { drawEach } from "../../count-vectors/draws.js";
 import { momentsOf } from "./moments.js";
 import { cmmSum, logConstantOf } from "./multinomial-form.js";
-import { checkDispersion, checkDrawCount, checkParameters, WHOLE } from "./parameters.js";
+import { checkDispersion, checkParameters, WHOLE } from "./parameters.js";
 import { PoissonSum } from "./poisson-sum.js";
 import type { Window } from "./windows.js";
 
 /** The law of one count. */
 export interface CountDistribution {
   readonly logNormalizingConstant: number;
-  readonly mean: number;
-  readonly variance: number;
+  mean(): number;
+  variance(): number;
   logProbability(count: number): number;
   probability(count: number): number;
   /** The chance of at most `count`. In the Poisson form, one under about 1e-17 is given as 0. */
@@ -17,7 +18,7 @@ export interface CountDistribution {
   /** The least count whose `cdf` reaches this probability. */
   quantile(probability: number): number;
   /** Exact, independent draws. Draw i comes from stream (seed, i). */
-  sample(count: number, seed?: number): number[];
+  sample(count: number, options?: SeedOptions): number[];
 }
 
 /** What fixes a Conway–Maxwell-binomial law. */
@@ -67,8 +68,7 @@ function countDistribution(
       // A probability that equals a cumulative one but for rounding gives that count.
       return inverse(probability * (1 - 16 * Number.EPSILON));
     },
-    sample: (count, seed) =>
-      Array.from({ length: checkDrawCount(count) }, (_, i) => inverse(new RandomStream(seed, i).uniform())),
+    sample: (count, options) => drawEach(count, options, (random) => inverse(random.uniform())),
   };
 }
 
@@ -89,7 +89,7 @@ export function cmbDistribution(parameters: CmbParameters): CountDistribution {
   const logs = new Float64Array(trials + 1).map((_, count) => logProbability(count));
   const isPossible = Array.from(logs, Number.isFinite);
   return countDistribution(
-    { logNormalizingConstant: logConstantOf(sum), mean: mean[0], variance: covariance[0], logProbability },
+    { logNormalizingConstant: logConstantOf(sum), mean: () => mean[0], variance: () => covariance[0], logProbability },
     { from: 0, values: logs.map(Math.exp), logScale: 0 },
     [isPossible.indexOf(true), isPossible.lastIndexOf(true)],
   );
@@ -99,8 +99,8 @@ export function cmbDistribution(parameters: CmbParameters): CountDistribution {
  * The Conway–Maxwell-Poisson law (Shmueli et al. 2005), whose mass is proportional to λ^y / (y!)^ν.
  *
  * @example
- * cmpDistribution({ logRate: Math.log(3), dispersion: 1 }).variance; // => 3
- * Math.round(cmpDistribution({ logRate: 5.25, dispersion: 0.4 }).mean); // => 501321
+ * cmpDistribution({ logRate: Math.log(3), dispersion: 1 }).variance(); // => 3
+ * Math.round(cmpDistribution({ logRate: 5.25, dispersion: 0.4 }).mean()); // => 501321
  */
 export function cmpDistribution(parameters: CmpParameters): CountDistribution {
   checkOptionNames(parameters, ["logRate", "dispersion"]);
@@ -115,6 +115,11 @@ export function cmpDistribution(parameters: CmpParameters): CountDistribution {
   }
   const { offset, variance } = sum.moments();
   const logProbability = (count: number): number => sum.logProbability(count);
-  const law = { logNormalizingConstant: sum.logValue(), mean: sum.mode + offset, variance, logProbability };
+  const law = {
+    logNormalizingConstant: sum.logValue(),
+    mean: () => sum.mode + offset,
+    variance: () => variance,
+    logProbability,
+  };
   return countDistribution(law, sum.probabilities(), [0, Infinity]);
 }

@@ -48,12 +48,26 @@ export function convolve(a: Window, b: Window, span: Span, logFloor: number): Wi
   const values = new Float64Array(Math.max(0, Math.min(span[1], lastOf(a) + lastOf(b)) - from + 1));
   const left = a.values;
   const right = b.values;
-  for (let i = 0; i < left.length; i++) {
-    const factor = left[i];
-    if (factor === 0) continue;
+  // Four entries of `a` at a time, with the last three of `b` held in registers, save three quarters of the traffic.
+  for (let i = 0; i < left.length; i += 4) {
+    const a0 = left[i];
+    const a1 = i + 1 < left.length ? left[i + 1] : 0;
+    const a2 = i + 2 < left.length ? left[i + 2] : 0;
+    const a3 = i + 3 < left.length ? left[i + 3] : 0;
+    if (a0 === 0 && a1 === 0 && a2 === 0 && a3 === 0) continue;
     const shift = a.from + i + b.from - from;
-    const end = Math.min(right.length, values.length - shift);
-    for (let j = Math.max(0, -shift); j < end; j++) values[shift + j] += factor * right[j];
+    const end = Math.min(right.length + 3, values.length - shift);
+    let j = Math.max(0, -shift);
+    let b1 = j >= 1 && j <= right.length ? right[j - 1] : 0;
+    let b2 = j >= 2 && j <= right.length + 1 ? right[j - 2] : 0;
+    let b3 = j >= 3 && j <= right.length + 2 ? right[j - 3] : 0;
+    for (; j < end; j++) {
+      const b0 = j < right.length ? right[j] : 0;
+      values[shift + j] += a0 * b0 + a1 * b1 + (a2 * b2 + a3 * b3);
+      b3 = b2;
+      b2 = b1;
+      b1 = b0;
+    }
   }
   return trimmed({ from, values, logScale: a.logScale + b.logScale }, logFloor);
 }

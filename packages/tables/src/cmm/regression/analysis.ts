@@ -13,7 +13,7 @@ import { parseFormula } from "../../formula/parse.js";
 import type { Formula } from "../../formula/terms.js";
 import type { Law } from "../families/family.js";
 import { checkDispersion } from "../laws/parameters.js";
-import type { DispersionOptions, DispersionResult } from "../shapes.js";
+import type { ConwayMaxwellOptions, ConwayMaxwellResult } from "../shapes.js";
 import { dependenceTests, likelihoodRatio } from "./dependence-tests.js";
 import { coefficientsOf, lawsOf } from "./estimates.js";
 import type { Fitter } from "./fitters.js";
@@ -46,7 +46,7 @@ export interface Plan {
 export interface Analysis {
   readonly layout: Layout;
   readonly laws: readonly Law[];
-  readonly fields: Omit<DispersionResult, "method">;
+  readonly fields: Omit<ConwayMaxwellResult, "method">;
 }
 
 /** Refuses any of some options that is set. `context` completes "… does not go with". */
@@ -59,7 +59,7 @@ export function refuseOptions<O extends object>(
   if (given) throw new XstatError("invalid-option", `\`${given}\` does not go with ${context}. Leave one out.`);
 }
 
-export function planOf(options: DispersionOptions): Plan {
+export function planOf(options: ConwayMaxwellOptions): Plan {
   const { model = "1", dispersionModel = "1", against = [], dispersion, draws } = options;
   checkResampling(options);
   if (draws !== undefined) checkNumber("draws", draws, { whole: true, atLeast: 1 });
@@ -80,7 +80,7 @@ export function analyse(
   sample: Sample,
   plan: Plan,
   fitter: Fitter,
-  options: DispersionOptions,
+  options: ConwayMaxwellOptions,
 ): Analysis & { readonly fit: Fit; readonly nullFit: Fit } {
   const layout = layOut(sample, plan.models[0], plan.dispersionModel);
   requireNested(sample, plan.models);
@@ -115,7 +115,7 @@ function compareModels(
   { labels, models, dispersionModel, confidence }: Plan,
   fitter: Fitter,
   first: Fit,
-): Pick<DispersionResult, "comparisons" | "warnings"> {
+): Pick<ConwayMaxwellResult, "comparisons" | "warnings"> {
   const fits = [first];
   const warnings: Warning[] = [];
   const comparisons = models.slice(1).map((model, f) => {

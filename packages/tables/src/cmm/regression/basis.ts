@@ -1,4 +1,4 @@
-import { dot, quoteList, subMatrix, XstatError } from "@x/core";
+import { dot, largestMagnitude, quoteList, subMatrix, XstatError } from "@x/core";
 import type { ModelFrame } from "../../formula/frame.js";
 import { denseDesign, regressionDesign } from "../../formula/regression-design.js";
 import type { Formula } from "../../formula/terms.js";
@@ -42,7 +42,7 @@ export function basisOf(
   const [columns, transform]: Float64Array[][] = [[], []];
   const aliased = names.filter((_, j) => {
     const column = new Float64Array(rows.length).map((_, i) => matrix[i * names.length + j]);
-    const unit = column.reduce((most, x) => Math.max(most, Math.abs(x)), 0);
+    const unit = largestMagnitude(column);
     for (let i = 0; i < column.length; i++) column[i] /= unit;
     const whole = Math.sqrt(dot(column, column));
     const shares = projectOut(column, columns);

@@ -12,12 +12,12 @@ import {
   XstatError,
 } from "@x/core";
 import type { Clusters, Law } from "../families/family.js";
-import type { DispersionResult } from "../shapes.js";
+import type { ConwayMaxwellResult } from "../shapes.js";
 import { lawsOf } from "./estimates.js";
 import { embed, type Fitter } from "./fitters.js";
 import { covarianceOf, decrementOf, evaluate, type Fit, limitOf } from "./maximise.js";
 
-type Tested = Pick<DispersionResult, "tests" | "warnings">;
+type Tested = Pick<ConwayMaxwellResult, "tests" | "warnings">;
 
 export const NO_TESTS = { likelihoodRatio: null, wald: null, score: null };
 
@@ -35,7 +35,7 @@ export function dependenceTests(fit: Fit, nullFit: Fit, fitter: Fitter, options:
   if (family.dependence === "none") return { tests: NO_TESTS, warnings: [] };
   const statistic = likelihoodRatio(nullFit, fit);
   const df = size - oddsSize;
-  const warnings: Warning[] = [];
+  const warnings = fewClusters(fit, options.resamples !== undefined);
   let tests: Tested["tests"] & { likelihoodRatio: Test };
   if (family.independence === -Infinity) {
     // ρ = 0 is on the edge of its range (Self and Liang 1987), and leaves any slopes of logit ρ without meaning.
@@ -57,6 +57,20 @@ export function dependenceTests(fit: Fit, nullFit: Fit, fitter: Fitter, options:
     tests: { ...tests, likelihoodRatio: { ...tests.likelihoodRatio, resampledPValue: resampled.pValue } },
     warnings: [...warnings, ...resampled.warnings],
   };
+}
+
+/**
+ * Fitting q odds to N free counts hides some of their variation, which shifts a test of it by about q/√(2N) standard
+ * errors. The test of ρ = 0 has one side, and so feels that sooner.
+ */
+function fewClusters({ regression: { family, layout, size, oddsSize } }: Fit, isResampled: boolean): Warning[] {
+  const clusters = sum(layout.patterns.map(({ trials, weights }) => (trials > 1 ? sum(weights) : 0)));
+  const free = clusters * family.oddsCount;
+  const shift = oddsSize / Math.sqrt(2 * free);
+  if (shift <= (family.independence === -Infinity ? 0.15 : 0.2) && free >= 15 * (size - oddsSize)) return [];
+  const isPoisson = layout.patterns[0].trials === Infinity;
+  const message = `With ${size} parameters from ${clusters} ${isPoisson ? "count" : "cluster"}${clusters === 1 ? "" : "s"}, the fit understates the variation, and the chi-square p-values and the intervals may be off. ${isResampled ? "Use the resampled p-value." : "Add `resamples` for a bootstrap p-value."}`;
+  return [{ code: isPoisson ? "small-sample" : "few-clusters", message }];
 }
 
 function scoreStatistic({ regression }: Fit, { flat }: Fit, atNull: Float64Array): number {

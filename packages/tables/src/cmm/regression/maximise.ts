@@ -56,7 +56,7 @@ export function evaluate(
 }
 
 /** The part of a vector that lies in the span of some orthonormal directions. */
-export function partIn(directions: readonly Float64Array[], vector: Float64Array): Float64Array {
+function partIn(directions: readonly Float64Array[], vector: Float64Array): Float64Array {
   const shares = directions.map((direction) => dot(direction, vector));
   return vector.map((_, i) => shares.reduce((total, share, d) => total + share * directions[d][i], 0));
 }

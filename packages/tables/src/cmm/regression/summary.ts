@@ -1,6 +1,6 @@
 import { RandomStream, sum, toArray, toExtended, XstatError } from "@x/core";
 import type { Law } from "../families/family.js";
-import type { CountFrequencies, DispersionResult } from "../shapes.js";
+import type { ConwayMaxwellResult, CountFrequencies } from "../shapes.js";
 import type { Layout, Sample } from "./layout.js";
 
 const MOST_BINS = 120;
@@ -14,7 +14,7 @@ export function scoreRows(
   { patternOf }: Layout,
   laws: readonly Law[],
   parameterCount: number,
-): Pick<DispersionResult, Scores> {
+): Pick<ConwayMaxwellResult, Scores> {
   const rowOf = (i: number): Float64Array => counts.subarray(i * k, (i + 1) * k);
   const logs = weights.map((_, i) => laws[patternOf[i]].logProbability(rowOf(i)));
   const squares = weights.map(

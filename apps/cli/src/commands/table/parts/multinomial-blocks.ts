@@ -18,10 +18,10 @@ export function isTooSkewed(skewness: number | null): boolean {
   return skewness === null || skewness > 3;
 }
 
-export function testBlocks({ tests, lambda, comparisons, fitted }: MultinomialResult): Block[] {
+export function testBlocks({ tests, lambda, comparisons, warnings }: MultinomialResult): Block[] {
   const { pearson, likelihoodRatio, powerDivergence, parallel } = tests;
-  const cells = fitted.flat();
-  const small = cells.filter((mean) => mean < 5).length;
+  const isSparse =
+    warnings.some(({ code }) => ["sparse", "separation", "boundary"].includes(code)) && pearson.pValue !== null;
   return [
     sparseTable(tests),
     testsTable(
@@ -29,10 +29,9 @@ export function testBlocks({ tests, lambda, comparisons, fitted }: MultinomialRe
       {
         heading: "Classical tests of fit",
         lambda,
-        note:
-          5 * small > cells.length && pearson.pValue !== null
-            ? `${small} of ${cells.length} fitted counts are under 5, so do not trust the chi-square p-values.`
-            : undefined,
+        note: isSparse
+          ? "Some fitted counts are too small for these chi-square p-values, which are shown only in contrast."
+          : undefined,
       },
     ),
     parallel &&
@@ -73,7 +72,7 @@ function sparseTable(tests: MultinomialResult["tests"]): Block {
       columns: ["", "Statistic", "Mean", "Skewness", "z", "Normal p", "Edgeworth p", "Resampled p"],
       rows,
       decimals: 2,
-      note: `P-values are upper tails.${tests.score ? " The score tests look for overdispersion. The corrected tests allow for the number of coefficients." : ""}`,
+      note: `P-values are upper tails.${tests.score ? " The score tests look for overdispersion. Modified X*² and Score do not allow for the number of coefficients, and are shown in contrast to their corrected forms." : ""}`,
     }
   );
 }
