@@ -8,6 +8,9 @@ import { COLORS, fitText, type Key, type Panel, textWidth, WIDTH } from "./panel
 const FONT = "DejaVu Sans, Verdana, sans-serif";
 const MOST_GROUPS = 12;
 const MARGIN = 10;
+const FRAME = { height: 300, marginLeft: 68, marginBottom: 44, marginTop: 14, marginRight: 20 };
+/** A drawing of more characters than this is not put into a page twice. */
+const MOST_REPEATED = 300_000;
 
 interface Drawing {
   readonly markup: string;
@@ -48,20 +51,34 @@ function drawKey(keys: readonly Key[], width: number, top: number): { markup: st
   return { markup: entries.join(""), bottom: keys.length > 0 ? y + 20 : top };
 }
 
-function draw({ title, plot: options, key = [], isHalf }: Panel): Drawing {
-  const width = isHalf ? WIDTH / 2 : WIDTH;
+/** A title in up to three lines. Its type is a quarter wider than that of the labels. */
+function drawTitle(title: string, width: number): { markup: string; bottom: number } {
+  const room = (width - 20) / 1.25;
+  const lines = [""];
+  for (const word of printable(title).split(" ")) {
+    const longer = `${lines.at(-1)} ${word}`.trim();
+    if (lines.length < 3 && lines[0] !== "" && textWidth(longer) > room) lines.push(word);
+    else lines[lines.length - 1] = longer;
+  }
+  const texts = lines.map(
+    (line, k) =>
+      `<text x="12" y="${20 + 18 * k}" font-size="14" font-weight="bold">${escapeMarkup(fitText(line, room))}</text>`,
+  );
+  return { markup: texts.join(""), bottom: 12 + 18 * lines.length };
+}
+
+function draw({ title, plot: options, key = [], isHalf }: Panel, width: number = isHalf ? WIDTH / 2 : WIDTH): Drawing {
   const axis = { labelAnchor: "center", labelArrow: "none" } as const;
   const scales = { x: { ...axis, ...options.x }, y: { ...axis, ...options.y } };
-  const frame = { width, height: 300, marginLeft: 68, marginBottom: 44, marginTop: 14, marginRight: 20 };
-  const chart = plot({ ...frame, ...options, ...scales, document: parseHTML("<html></html>").document });
+  const chart = plot({ ...FRAME, width, ...options, ...scales, document: parseHTML("<html></html>").document });
   const svg =
     chart.localName === "svg"
       ? chart
       : (Array.from(chart.children).findLast(({ localName }) => localName === "svg") as Element);
-  const legend = drawKey(key, width, 30);
+  const heading = drawTitle(title, width);
+  const legend = drawKey(key, width, heading.bottom);
   const body = Array.from(svg.childNodes, serialise).join("");
-  const heading = `<text x="12" y="20" font-size="14" font-weight="bold">${escapeMarkup(fitText(printable(title), (width - 20) / 1.25))}</text>`;
-  const markup = `${heading}${legend.markup}<g transform="translate(0 ${legend.bottom})" text-anchor="middle">${body}</g>`;
+  const markup = `${heading.markup}${legend.markup}<g transform="translate(0 ${legend.bottom})" text-anchor="middle">${body}</g>`;
   return { markup, width, height: legend.bottom + Number(svg.getAttribute("height")) + 8 };
 }
 
@@ -73,8 +90,22 @@ function wrapSvg({ markup, width, height }: Drawing, label: string): string {
   return `<svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="${escapeMarkup(label)}" ${size} ${look}><rect width="100%" height="100%" fill="#fff"/><g transform="translate(${MARGIN})">${body}</g></svg>`;
 }
 
-export function renderPanel(panel: Panel): string {
-  return wrapSvg(draw(panel), panel.title);
+/** The least width that leaves room for the labels along a panel's foot, and for any text among its marks. */
+function leastWidth({ plot: options }: Panel, hasText: boolean): number {
+  const { x = {}, fx, width, marginLeft, marginRight } = { ...FRAME, ...options };
+  if (fx || width) return WIDTH;
+  const ticks = Array.isArray(x.ticks) ? x.ticks : x.type === "band" || x.type === "point" ? [...(x.domain ?? [])] : [];
+  const labels = ticks.map((tick, k) => String(typeof x.tickFormat === "function" ? x.tickFormat(tick, k) : tick));
+  const step = x.tickRotate ? 18 : labels.reduce((most, label) => Math.max(most, textWidth(label) + 8), 0);
+  return Math.max(hasText ? (2 * WIDTH) / 3 : WIDTH / 2, marginLeft + marginRight + Math.max(200, step * ticks.length));
+}
+
+/** A panel for a page. Shrunk to fit a phone its labels would be too small, so it is also drawn narrower where it can be. */
+export function renderPanel(panel: Panel): { svg: string; narrow?: string } {
+  const wide = draw(panel);
+  const width = leastWidth(panel, wide.markup.includes('aria-label="text"'));
+  const isRedrawn = width < 0.9 * wide.width && wide.markup.length < MOST_REPEATED;
+  return { svg: wrapSvg(wide, panel.title), narrow: isRedrawn ? wrapSvg(draw(panel, width), panel.title) : undefined };
 }
 
 /** All panels of a document as one picture, stacked, with two narrow ones sharing a row. */
