@@ -13,6 +13,7 @@ const PACKAGES = resolve("../../packages");
  */
 const PIECES = {
   shared: [join(PACKAGES, "core/src/results/error.ts"), "src/command/values.ts", "src/input/file-error.ts"],
+  program: ["src/command/respond.ts"],
   picture: ["src/figure/picture.ts"],
   parquet: ["src/input/formats/parquet.ts"],
 };

@@ -26,16 +26,8 @@ function shade(residual: number | null): string {
   return residual === null ? "#ffffff" : SHADES[[-4, -2, 2, 4].filter((step) => residual > step).length].color;
 }
 
-/** The shades, and the notes broken at spaces and padded so that each line stands alone. */
-function keyWith(notes: readonly string[] = []): Key[] {
-  const lines = notes.flatMap((note) => note.match(/\S.{0,93}(?=\s|$)|\S+/g) ?? []);
-  const shown = lines.length > MOST_NOTES ? [...lines.slice(0, MOST_NOTES - 2), "…", ...lines.slice(-1)] : lines;
-  return [...SHADES, ...shown.map((line) => ({ label: line.padEnd(94), color: "none" }))];
-}
-
-const MOST_NOTES = 10;
 const MOST_TILES = 2500;
-const SIZE = { width: WIDTH, height: 470 };
+const HEIGHT = 470;
 
 interface Box {
   readonly x1: number;
@@ -49,15 +41,16 @@ interface Box {
  * second the width, and so on in turn; the first four are labelled at the left, top, right and foot, and any
  * others in the key.
  */
-export function mosaic(table: ShadedTable): Panel {
+export function mosaic(table: ShadedTable, width: number = WIDTH): Panel {
   const { title, variables, counts, residuals, notes = [] } = table;
   if (counts.length > MOST_TILES || variables.some(({ levels }) => levels.length > 30)) return residualMap(table);
-  const labelWidth = (v: number): number => Math.min(140, Math.max(0, ...(variables[v]?.levels.map(textWidth) ?? [])));
+  const labelWidth = (v: number): number =>
+    Math.min(width / 5, Math.max(0, ...(variables[v]?.levels.map(textWidth) ?? [])));
   const frame = {
     x1: labelWidth(0) + 40,
-    x2: SIZE.width - (variables[2] ? labelWidth(2) + 40 : 16),
+    x2: width - (variables[2] ? labelWidth(2) + 40 : 16),
     y1: 46,
-    y2: SIZE.height - (variables[3] ? 46 : 8),
+    y2: HEIGHT - (variables[3] ? 46 : 8),
   };
   const tiles: (Box & { fill: string; isEmpty: boolean })[] = [];
   const labels = variables.map((): { text: string; at: number }[] => []);
@@ -102,7 +95,7 @@ export function mosaic(table: ShadedTable): Panel {
       isUpright ? labelWidth(v) : undefined,
     );
     const middle = isUpright ? (frame.y1 + frame.y2) / 2 : (frame.x1 + frame.x2) / 2;
-    const far = [18, 14, SIZE.width - 18, SIZE.height - 12][v];
+    const far = [18, 14, width - 18, HEIGHT - 12][v];
     const position = (along: string | number, across: number): Plot.TextOptions => {
       const value = typeof along === "string" ? along : () => along;
       return isUpright ? { y: value, x: () => across } : { x: value, y: () => across };
@@ -113,7 +106,7 @@ export function mosaic(table: ShadedTable): Panel {
         text: "text",
         textAnchor: (["end", "middle", "start", "middle"] as const)[v],
       }),
-      Plot.text(name === "row" || name === "column" ? [] : [fitText(name, 380)], {
+      Plot.text(name === "row" || name === "column" ? [] : [fitText(name, Math.min(380, width - 100))], {
         ...position(middle, far),
         rotate: isUpright ? -90 : 0,
         fontWeight: "bold",
@@ -121,7 +114,7 @@ export function mosaic(table: ShadedTable): Panel {
     ];
   });
   const plot: Plot.PlotOptions = {
-    height: SIZE.height,
+    height: HEIGHT,
     x: { type: "identity", axis: null },
     y: { type: "identity", axis: null },
     color: { type: "identity" },
@@ -143,7 +136,7 @@ export function mosaic(table: ShadedTable): Panel {
   const inner = variables
     .slice(4)
     .map(({ name, levels }, v) => `Then ${name}, ${v % 2 === 0 ? "downwards" : "rightwards"}: ${levels.join(", ")}`);
-  return { title, plot, key: keyWith([...inner, ...notes]) };
+  return { title, plot, key: SHADES, notes: [...inner, ...notes], atWidth: (other) => mosaic(table, other) };
 }
 
 /** Moves labels apart along a side until none overlaps, shortening them if the side is too short for all. */
@@ -192,7 +185,8 @@ export function residualMap({ title, variables, counts, residuals, notes }: Shad
   return {
     title:
       cells.length < counts.length ? `${title} (first ${down.labels.length} × ${across.labels.length} cells)` : title,
-    key: keyWith(notes),
+    key: SHADES,
+    notes,
     plot: {
       marginLeft,
       marginBottom: columns.marginBottom,

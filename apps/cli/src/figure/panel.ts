@@ -14,6 +14,10 @@ export interface Panel {
   /** For `Plot.plot`, without `title`, `caption` or a `legend`: use the fields here. The height is 300 by default. */
   readonly plot: PlotOptions;
   readonly key?: readonly Key[];
+  /** Lines of text under the key. */
+  readonly notes?: readonly string[];
+  /** Set if the marks are placed in pixels: the same panel, laid out for another width. */
+  readonly atWidth?: (width: number) => Panel;
   /** Two such panels in a row stand side by side. */
   readonly isHalf?: boolean;
   /** Shown in the HTML report, and left out of `--plot`. */

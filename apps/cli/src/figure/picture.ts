@@ -51,23 +51,26 @@ function drawKey(keys: readonly Key[], width: number, top: number): { markup: st
   return { markup: entries.join(""), bottom: keys.length > 0 ? y + 20 : top };
 }
 
-/** A title in up to three lines. Its type is a quarter wider than that of the labels. */
-function drawTitle(title: string, width: number): { markup: string; bottom: number } {
-  const room = (width - 20) / 1.25;
+/** Text in up to `most` lines of a width, the last cut short if need be. */
+function toLines(text: string, width: number, most: number): string[] {
   const lines = [""];
-  for (const word of printable(title).split(" ")) {
+  for (const word of printable(text).split(" ")) {
     const longer = `${lines.at(-1)} ${word}`.trim();
-    if (lines.length < 3 && lines[0] !== "" && textWidth(longer) > room) lines.push(word);
+    if (lines.length < most && lines[0] !== "" && textWidth(longer) > width) lines.push(word);
     else lines[lines.length - 1] = longer;
   }
-  const texts = lines.map(
-    (line, k) =>
-      `<text x="12" y="${20 + 18 * k}" font-size="14" font-weight="bold">${escapeMarkup(fitText(line, room))}</text>`,
-  );
-  return { markup: texts.join(""), bottom: 12 + 18 * lines.length };
+  return lines.map((line) => fitText(line, width));
 }
 
-function draw({ title, plot: options, key = [], isHalf }: Panel, width: number = isHalf ? WIDTH / 2 : WIDTH): Drawing {
+function drawLines(lines: readonly string[], top: number, style: string = ""): { markup: string; bottom: number } {
+  const texts = lines.map((line, k) => `<text x="12" y="${top + 12 + 18 * k}"${style}>${escapeMarkup(line)}</text>`);
+  return { markup: texts.join(""), bottom: top + 18 * lines.length };
+}
+
+function draw(
+  { title, plot: options, key = [], notes = [], isHalf }: Panel,
+  width: number = isHalf ? WIDTH / 2 : WIDTH,
+): Drawing {
   const axis = { labelAnchor: "center", labelArrow: "none" } as const;
   const scales = { x: { ...axis, ...options.x }, y: { ...axis, ...options.y } };
   const chart = plot({ ...FRAME, width, ...options, ...scales, document: parseHTML("<html></html>").document });
@@ -75,11 +78,16 @@ function draw({ title, plot: options, key = [], isHalf }: Panel, width: number =
     chart.localName === "svg"
       ? chart
       : (Array.from(chart.children).findLast(({ localName }) => localName === "svg") as Element);
-  const heading = drawTitle(title, width);
-  const legend = drawKey(key, width, heading.bottom);
+  // The title's type is a quarter wider than that of the labels.
+  const heading = drawLines(toLines(title, (width - 20) / 1.25, 3), 8, ' font-size="14" font-weight="bold"');
+  const legend = drawKey(key, width, heading.bottom + 4);
+  const remarks = drawLines(
+    notes.flatMap((note) => toLines(note, width - 20, 4)),
+    legend.bottom,
+  );
   const body = Array.from(svg.childNodes, serialise).join("");
-  const markup = `${heading.markup}${legend.markup}<g transform="translate(0 ${legend.bottom})" text-anchor="middle">${body}</g>`;
-  return { markup, width, height: legend.bottom + Number(svg.getAttribute("height")) + 8 };
+  const markup = `${heading.markup}${legend.markup}${remarks.markup}<g transform="translate(0 ${remarks.bottom})" text-anchor="middle">${body}</g>`;
+  return { markup, width, height: remarks.bottom + Number(svg.getAttribute("height")) + 8 };
 }
 
 function wrapSvg({ markup, width, height }: Drawing, label: string): string {
@@ -91,9 +99,9 @@ function wrapSvg({ markup, width, height }: Drawing, label: string): string {
 }
 
 /** The least width that leaves room for the labels along a panel's foot, and for any text among its marks. */
-function leastWidth({ plot: options }: Panel, hasText: boolean): number {
+function leastWidth({ plot: options, atWidth }: Panel, hasText: boolean): number {
   const { x = {}, fx, width, marginLeft, marginRight } = { ...FRAME, ...options };
-  if (fx || width) return WIDTH;
+  if (fx || width || (x.type === "identity" && !atWidth)) return WIDTH;
   const ticks = Array.isArray(x.ticks) ? x.ticks : x.type === "band" || x.type === "point" ? [...(x.domain ?? [])] : [];
   const labels = ticks.map((tick, k) => String(typeof x.tickFormat === "function" ? x.tickFormat(tick, k) : tick));
   const step = x.tickRotate ? 18 : labels.reduce((most, label) => Math.max(most, textWidth(label) + 8), 0);
@@ -105,7 +113,10 @@ export function renderPanel(panel: Panel): { svg: string; narrow?: string } {
   const wide = draw(panel);
   const width = leastWidth(panel, wide.markup.includes('aria-label="text"'));
   const isRedrawn = width < 0.9 * wide.width && wide.markup.length < MOST_REPEATED;
-  return { svg: wrapSvg(wide, panel.title), narrow: isRedrawn ? wrapSvg(draw(panel, width), panel.title) : undefined };
+  return {
+    svg: wrapSvg(wide, panel.title),
+    narrow: isRedrawn ? wrapSvg(draw(panel.atWidth?.(width) ?? panel, width), panel.title) : undefined,
+  };
 }
 
 /** All panels of a document as one picture, stacked, with two narrow ones sharing a row. */
