@@ -100,3 +100,10 @@ export function flagSections(command: AnyCommand): Record<string, Readonly<Recor
 export function flagName(option: string): string {
   return `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 }
+
+/** A message with the options that it names shown as flags. */
+export function withFlags(message: string, flags: object): string {
+  return message.replace(/`([a-z]\w*)`/g, (whole, option: string) =>
+    Object.hasOwn(flags, option) ? flagName(option) : whole,
+  );
+}

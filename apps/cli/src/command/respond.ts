@@ -2,10 +2,11 @@ import { XstatError } from "@x/core";
 import { FileError } from "../input/file-error.js";
 import { printable } from "../report/format.js";
 import { type Invocation, readArguments } from "./arguments.js";
-import { run, withFlags } from "./run.js";
+import { withFlags } from "./flags.js";
+import { run } from "./run.js";
 
 /** The exit status, with the text for standard output if that is 0, and else the one message for standard error. */
-export interface Response {
+interface Response {
   readonly status: 0 | 1 | 2;
   readonly pieces: Iterable<string>;
 }

@@ -1,31 +1,22 @@
-import { checkNumber, type Result, type Variable, type Warning, XstatError } from "@x/core";
+import { checkNumber, XstatError } from "@x/core";
 import { FileError } from "../input/file-error.js";
 import type { Rows } from "../input/rows.js";
 import { checkOutputs, writeFile } from "../output/files.js";
 import { jsonPieces } from "../output/json.js";
-import type { Document, Section } from "../report/report.js";
 import { renderTerminal } from "../report/terminal.js";
 import { screen } from "../system/descriptor.js";
 import { interruptibly } from "../work/interrupt.js";
 import { ProgressLine } from "../work/progress.js";
-import { type Part, runTask, type Task } from "../work/task.js";
+import { type Analysis, runTask, type Task } from "../work/task.js";
 import { Threads } from "../work/threads.js";
 import type { Invocation } from "./arguments.js";
 import { version } from "./catalogue.js";
-import type { Context, Settings } from "./command.js";
-import { flagName } from "./flags.js";
-import { GROUP, prepare } from "./prepare.js";
-
-/** A message with the options that it names shown as flags. */
-export function withFlags(message: string, flags: object): string {
-  return message.replace(/`([a-z]\w*)`/g, (whole, option: string) =>
-    Object.hasOwn(flags, option) ? flagName(option) : whole,
-  );
-}
+import { toDocument, toJson, toOutcome } from "./outcome.js";
+import { prepare } from "./prepare.js";
 
 /** Runs a command, writes its files, and returns the text to print, in pieces. */
 export async function run(invocation: Invocation, words: readonly string[]): Promise<Iterable<string>> {
-  const { command, settings, flags } = invocation;
+  const { command, settings } = invocation;
   const outputs = checkDestinations(invocation);
   const threadCount =
     settings.threads === undefined
@@ -33,36 +24,13 @@ export async function run(invocation: Invocation, words: readonly string[]): Pro
       : checkNumber("threads", settings.threads, { whole: true, atLeast: 1, atMost: 256 });
   const { task, rows } = await prepare(invocation);
   const analysis = analyse(invocation, task, threadCount, rows);
-  const shown = (warnings: readonly Warning[]): Warning[] =>
-    warnings.map((one) => ({ ...one, message: withFlags(one.message, flags) }));
-  const general = shown([...(rows?.warnings ?? []), ...analysis.warnings]);
-  const reworded = (result: Result): Result => ({
-    ...result,
-    ...(groupsOf(result) && { groups: groupsOf(result)?.map(reworded) }),
-    warnings: shown(result.warnings),
-  });
-  const parts = analysis.parts.map((part): Part => ({ ...part, result: reworded(part.result) }));
-
-  const label = (column: string, level: string): string => rows?.valueLabels?.get(column)?.get(level) ?? level;
-  const contextOf = ({ data }: Part): Context<Settings, unknown> => ({ data, options: task.options, settings, label });
-  await command.write?.(parts[0].result, contextOf(parts[0]), writeFile);
-  const json = settings.json ? jsonLine(toJson(parts, general)) : undefined;
+  const outcome = toOutcome(invocation, task, rows, analysis);
+  const [first] = outcome.parts;
+  await command.write?.(first.result, first.context, writeFile);
+  const json = settings.json ? jsonLine(toJson(outcome)) : undefined;
   if (json && !outputs.plot && !outputs.report) return json;
 
-  const section = (part: Part, heading?: string): Section => ({
-    ...command.report(withLabels(part.result, label), contextOf(part)),
-    heading,
-    warnings: part.result.warnings,
-  });
-  const [first] = parts;
-  const ownGroups = command.heading && groupsOf(first.result);
-  const sections = ownGroups
-    ? ownGroups.map((result) => section({ ...first, result }, command.heading?.(result, contextOf(first))))
-    : parts.map((part) =>
-        section(part, part.group === undefined ? undefined : `${task.by?.name} = ${label(GROUP, part.group)}`),
-      );
-  const warnings = ownGroups ? [...general, ...first.result.warnings] : general;
-  const document: Document = { title: first.result.method, warnings, sections };
+  const document = toDocument(command, outcome);
   if (outputs.plot) {
     const { renderPicture } = await import("../figure/picture.js");
     await writeFile(outputs.plot, [await renderPicture(document, /\.png$/i.test(outputs.plot) ? "png" : "svg")]);
@@ -78,11 +46,6 @@ export async function run(invocation: Invocation, words: readonly string[]): Pro
 function* jsonLine(result: object): Generator<string> {
   yield* jsonPieces(result);
   yield "\n";
-}
-
-/** The results for groups that the library made itself. */
-function groupsOf({ groups }: Result & { groups?: unknown }): readonly Result[] | undefined {
-  return Array.isArray(groups) && groups.every((group) => Array.isArray(group?.warnings)) ? groups : undefined;
 }
 
 function checkDestinations({ file, flags, settings, command }: Invocation): Record<string, string> {
@@ -112,7 +75,7 @@ function analyse(
   task: Task,
   threadCount: number | undefined,
   rows?: Rows,
-): ReturnType<typeof runTask> {
+): Analysis {
   const [threads, progress] = [new Threads({ group, name }, task, threadCount), new ProgressLine()];
   try {
     return interruptibly(() => runTask(command, task, { scheduler: threads.scheduler, onProgress: progress.update }));
@@ -127,23 +90,4 @@ function analyse(
     progress.clear();
     threads.stop();
   }
-}
-
-function toJson(parts: readonly Part[], warnings: readonly Warning[]): object {
-  const [{ group, result }] = parts;
-  if (group === undefined) return { ...result, warnings: [...warnings, ...result.warnings] };
-  const groups = parts.map((part) => ({ group: part.group, ...part.result }));
-  return { method: result.method, n: groups.reduce((total, { n }) => total + n, 0), groups, warnings };
-}
-
-function withLabels(
-  result: Result & { variables?: readonly Variable[] },
-  label: Context<Settings, unknown>["label"],
-): Result {
-  if (!Array.isArray(result.variables) || !result.variables[0]?.levels) return result;
-  const variables = result.variables.map((variable: Variable) => ({
-    ...variable,
-    levels: variable.levels.map((level) => label(variable.name, level)),
-  }));
-  return { ...result, variables } as Result;
 }

@@ -12,7 +12,7 @@ const LONG_CELL = 20;
 const PRINTED_WIDTH = 88;
 
 const STYLE = `
-body { font: 16px/1.5 system-ui, "DejaVu Sans", sans-serif; color: #1b1f24; background: #fff; max-width: 56rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
+body { font: 1rem/1.5 system-ui, "DejaVu Sans", sans-serif; color: #1b1f24; background: #fff; max-width: 56rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
 h1 { font-size: 1.5rem; line-height: 1.25 }
 h2 { font-size: 1.25rem; margin-top: 2.5rem; border-bottom: 1px solid #d0d4da }
 h3 { font-size: 1rem; margin: 1.75rem 0 0.25rem }
@@ -43,7 +43,8 @@ pre { white-space: pre-wrap }
   figure.twice > svg + svg { display: block }
 }
 @media print {
-  body { font-size: 10pt; max-width: none; margin: 0; padding: 0 }
+  html { font-size: 10pt }
+  body { max-width: none; margin: 0; padding: 0 }
   h2, h3 { break-after: avoid }
   figure, tr, .warning { break-inside: avoid }
   figure.half { width: 50% }

@@ -36,7 +36,7 @@ export function testsTable(
   );
   return {
     heading,
-    columns: ["", "Statistic", "df", "Denominator df", "p-value", "Mid-p", "Exact p", "Resampled p"],
+    columns: ["", "Statistic", "df", "Denom. df", "p-value", "Mid-p", "Exact p", "Resampled p"],
     rows,
     note,
   };

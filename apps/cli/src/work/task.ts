@@ -12,10 +12,16 @@ export interface Task {
 }
 
 /** The result on one group of rows, or on all of them. */
-export interface Part {
+interface Part {
   readonly group?: string;
   readonly data: unknown;
   readonly result: Result;
+}
+
+/** The results, and the warnings about the grouping. */
+export interface Analysis {
+  readonly parts: readonly Part[];
+  readonly warnings: readonly Warning[];
 }
 
 const MOST_GROUPS = 10_000;
@@ -27,11 +33,7 @@ function domainOf(data: Columns, codes: Factor["codes"], code: number): Float64A
 }
 
 /** Runs the analysis, once for each group if there are any. A group with too few data is left out with a warning. */
-export function runTask(
-  command: AnyCommand,
-  { data, options, by }: Task,
-  work: WorkOptions,
-): { parts: Part[]; warnings: Warning[] } {
+export function runTask(command: AnyCommand, { data, options, by }: Task, work: WorkOptions): Analysis {
   // Only a command that takes `seed` has long work, and the others refuse options that they do not know.
   const all = { ...options, ...("seed" in command.flags && work) };
   if (!by) return { parts: [{ data, result: command.analyse(data, all) }], warnings: [] };
