@@ -15,7 +15,12 @@ const PIECES = {
   shared: [join(PACKAGES, "core/src/results/error.ts"), "src/command/values.ts", "src/input/file-error.ts"],
   program: ["src/command/respond.ts"],
   picture: ["src/figure/picture.ts"],
-  parquet: ["src/input/formats/parquet.ts"],
+  html: ["src/report/html.ts"],
+  unpack: ["src/input/unpack.ts"],
+  // JSON and workbooks are read through the code for delimited text, so they stay with it.
+  ...Object.fromEntries(
+    ["dly", "dta", "parquet", "sav", "xpt"].map((name) => [name, [`src/input/formats/${name}.ts`]]),
+  ),
 };
 
 /** Makes an import of a piece's source load that piece, which lies at `root` from the bundle. */

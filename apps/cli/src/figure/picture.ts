@@ -1,4 +1,4 @@
-import { plot } from "@observablehq/plot";
+import { type PlotOptions, plot } from "@observablehq/plot";
 import { parseHTML } from "linkedom";
 import { escapeMarkup, printable } from "../report/format.js";
 import type { Document, Section } from "../report/report.js";
@@ -67,17 +67,25 @@ function drawLines(lines: readonly string[], top: number, style: string = ""): {
   return { markup: texts.join(""), bottom: top + 18 * lines.length };
 }
 
+function drawPlot(options: PlotOptions): Element {
+  const axis = { labelAnchor: "center", labelArrow: "none" } as const;
+  const scales = { x: { ...axis, ...options.x }, y: { ...axis, ...options.y } };
+  const chart = plot({ ...options, ...scales, document: parseHTML("<html></html>").document });
+  return chart.localName === "svg"
+    ? chart
+    : (Array.from(chart.children).findLast(({ localName }) => localName === "svg") as Element);
+}
+
 function draw(
   { title, plot: options, key = [], notes = [], isHalf }: Panel,
   width: number = isHalf ? WIDTH / 2 : WIDTH,
 ): Drawing {
-  const axis = { labelAnchor: "center", labelArrow: "none" } as const;
-  const scales = { x: { ...axis, ...options.x }, y: { ...axis, ...options.y } };
-  const chart = plot({ ...FRAME, width, ...options, ...scales, document: parseHTML("<html></html>").document });
-  const svg =
-    chart.localName === "svg"
-      ? chart
-      : (Array.from(chart.children).findLast(({ localName }) => localName === "svg") as Element);
+  let svg = drawPlot({ ...FRAME, width, ...options });
+  // The label of the y axis needs room beside its longest tick.
+  const ticks = Array.from(svg.querySelectorAll('[aria-label="y-axis tick label"] text'));
+  const marginLeft = Math.min(width / 2, 34 + Math.max(0, ...ticks.map((tick) => textWidth(tick.textContent ?? ""))));
+  if (options.marginLeft === undefined && marginLeft > FRAME.marginLeft + 1)
+    svg = drawPlot({ ...FRAME, width, ...options, marginLeft });
   // The title's type is a quarter wider than that of the labels.
   const heading = drawLines(toLines(title, (width - 20) / 1.25, 3), 8, ' font-size="14" font-weight="bold"');
   const legend = drawKey(key, width, heading.bottom + 4);
