@@ -68,6 +68,8 @@ export interface LoglinearFit extends Solution {
 }
 
 const MOST_VARIABLES = 30;
+/** Past this, powers of the ratios of counts to their fits can overflow. */
+const MOST_INDEX = 10;
 
 /**
  * A loglinear model of a table of a given shape, ready to be fitted to any counts, whole or not. It is the engine of
@@ -137,9 +139,14 @@ export class LoglinearModel {
   /** The fit that minimises the divergence, with its total held at that of the counts. */
   fit(counts: Float64Array, estimator: LoglinearEstimator = {}): LoglinearFit {
     const { structure } = this;
-    const lambda = checkNumber("estimatorLambda", estimator.estimatorLambda ?? 0);
+    const lambda = checkNumber("estimatorLambda", estimator.estimatorLambda ?? 0, {
+      atLeast: -MOST_INDEX,
+      atMost: MOST_INDEX,
+    });
     const penalty =
-      estimator.penalty === undefined ? undefined : checkNumber("penalty", estimator.penalty, { above: 0 });
+      estimator.penalty === undefined
+        ? undefined
+        : checkNumber("penalty", estimator.penalty, { above: 0, atMost: 1e6 });
     this.checkCounts(counts);
     const face = facialSet(structure, counts);
     const size = countPositive(face.cells);

@@ -113,3 +113,8 @@ test("the conditional odds ratio of huge counts meets the sample one", () => {
     expect(Math.abs(Math.log(conditionalOddsRatio[field] / oddsRatio[field]))).toBeLessThan(3 / 3.5e7);
   }
 });
+
+test("an estimator whose divergence would overflow is refused", () => {
+  expect(() => fitLoglinear(USUAL, { estimatorLambda: 1e300, termTests: true })).toThrow(/`estimatorLambda`/);
+  expect(() => fitLoglinear(USUAL, { penalty: 1e308 })).toThrow(/`penalty`/);
+});
