@@ -68,6 +68,9 @@ const OPTIONS = [
   ...[...SAMPLE_OPTIONS, ...RESAMPLING_OPTIONS],
 ] as const;
 
+const NOT_CONFIDENCE =
+  "The bands show how the estimates vary, and are no confidence bands: smoothing bias makes them miss the true density far more often than `confidence` allows.";
+
 /**
  * The smoothed bootstrap of Priebe and Marchette (2000, sections 3.3 and 3.4): it draws samples from an estimate and
  * runs the whole alternation on each. The bands show variability, and make no allowance for smoothing bias.
@@ -133,7 +136,7 @@ export function bootstrapAkm(data: SampleData, options: AkmBootstrapOptions = {}
     complexity: { estimate: estimates.mixture.length, mean: mean(sizes), sd: Math.sqrt(variance(sizes)), shares },
     mixture: spreadOf("mixture"),
     kernel: spreadOf("kernel"),
-    warnings: sample.warnings,
+    warnings: [...sample.warnings, { code: "approximate", message: NOT_CONFIDENCE }],
   });
 }
 

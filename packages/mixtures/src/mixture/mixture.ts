@@ -74,6 +74,8 @@ export interface MixtureResult<C extends Component = Component> extends DensityR
   readonly coefficients?: readonly Coefficient[];
   /** How the `coefficients` got their standard errors and intervals, and at what level. */
   readonly interval?: "information" | "bootstrap";
+  /** The model that gave their limits: the unrestricted one where the data chose among several, to allow for that choice. */
+  readonly intervalModel?: CovarianceModel;
   readonly confidence?: number;
   /** With `resamples`: the bootstrap test of this many components against one more. */
   readonly tests?: { readonly likelihoodRatio: Test | null };
@@ -125,7 +127,7 @@ export function fitMixture<C extends Component = Component>(
   const components = order.map((k) => ({ ...toComponent(fit.parameters, k, frame), label: labels?.names[k] }));
   const noise = request.hasNoise ? noiseOf(fit, prepared) : undefined;
   const chosen = { problem: problemOf(setting, entries[best]), fit, prepared, sample, labels: labels?.codes };
-  const { coefficients, warnings: unsure } = estimateCoefficients(chosen, request, work);
+  const { coefficients, intervalModel, warnings: unsure } = estimateCoefficients(chosen, models, request, work);
   const { tests, warnings: untested } = testComponentCount(chosen, request, work);
   const knownClasses = labels?.codes.map((k) => order.indexOf(k));
   const warnings = [
@@ -150,6 +152,7 @@ export function fitMixture<C extends Component = Component>(
     ...(coefficients && {
       coefficients,
       interval: request.interval ?? "information",
+      intervalModel,
       confidence: request.confidence,
     }),
     tests,

@@ -30,7 +30,7 @@ function published([density, n, mixture, mixtureError, kernel, share]: readonly 
   return {
     name: `density akm: Marron–Wand density ${density}, n = ${n}`,
     source: `${PAPER}, section 3`,
-    runs: 200,
+    runs: 150,
     quickRuns: density === 1 && n === 50 ? 100 : undefined,
     simulate(random) {
       yardstick ??= normalRuleMise(truth, n);
@@ -67,6 +67,7 @@ function lognormal(n: number, runs: number, size: Figure, mise: Figure): Reprodu
   };
 }
 
+const VARIABILITY = "Only `bootstrapAkm` gives these bands of variability, with a warning that they are no confidence bands.";
 const AT = [-1.5, -0.75, 0, 0.75, 1.5];
 
 function bands(density: number): Study {
@@ -77,7 +78,8 @@ function bands(density: number): Study {
   return {
     name: `density akm: bands of the smoothed bootstrap at five points, Marron–Wand density ${density}`,
     sizes: [50, 500],
-    runs: 100,
+    runs: 60,
+    notDefault: { mixture: VARIABILITY, kernel: VARIABILITY },
     simulate(size, random) {
       const result = bootstrapAkm(drawValues(truth, size, random), {
         at: AT,

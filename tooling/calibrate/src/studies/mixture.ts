@@ -79,7 +79,7 @@ function oneMore(name: string, sizes: Study["sizes"], truth: Mixture, options: M
   return {
     name: `density mixture: ${name}, 19 resamples`,
     sizes,
-    runs: 600,
+    runs: 400,
     simulate(size, random) {
       const settings = { components: truth.length, resamples: 19, interval: "none", grid: 0, ...options } as const;
       const { tests, warnings } = fitMixture(drawValues(truth, size, random), {

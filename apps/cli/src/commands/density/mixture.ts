@@ -148,11 +148,15 @@ function candidatesTable(fit: MixtureResult): Block {
   };
 }
 
-function coefficientsBlock({ coefficients, confidence = 0.95, interval, candidates }: MixtureResult): Block {
+function coefficientsBlock(fit: MixtureResult): Block {
+  const { coefficients, confidence = 0.95, interval, intervalModel, covarianceModel, candidates } = fit;
   if (!coefficients) return undefined;
   const isLong = coefficients.length > MOST_COEFFICIENTS;
+  const isCountChosen = candidates.some(({ componentCount }) => componentCount !== fit.components.length);
   const notes = [
-    `From the ${interval === "bootstrap" ? "bootstrap" : "observed information"}${candidates.length > 1 ? ", as if the model had been chosen in advance" : ""}.`,
+    `From the ${interval === "bootstrap" ? "bootstrap" : "observed information"}${isCountChosen ? ", with the number of components taken as known" : ""}.`,
+    intervalModel !== covarianceModel &&
+      `The standard errors assume ${covarianceModel}. The data chose that, so the limits are those of the unrestricted ${intervalModel}.`,
     isLong && "The JSON result also has those of the spreads.",
   ];
   const shown = coefficients.filter(({ term }) => !isLong || /^(weight|mean)/.test(term));

@@ -1,10 +1,13 @@
-import type { Coefficient, Test, Warning, WorkOptions } from "@x/core";
+import { type Coefficient, distinctWarnings, type Test, type Warning, type WorkOptions } from "@x/core";
 import type { Sample } from "../../sample/sample.js";
 import { reportedOrder } from "../components.js";
+import { evaluate } from "../em/climb.js";
+import { type CovarianceModel, countParameters, isDiagonal } from "../em/models.js";
 import { toPoints } from "../em/points.js";
-import type { Fit, Problem } from "../em/state.js";
+import { type Fit, type Problem, survives } from "../em/state.js";
 import { type Prepared, toWorkingScale } from "../frame.js";
 import type { Request } from "../input.js";
+import { finish } from "../search/race.js";
 import { bootstrapCoefficients } from "./bootstrap.js";
 import { informationCost, informationVariances, type WeightedRows } from "./information.js";
 import { testOneMore } from "./ratio-test.js";
@@ -24,12 +27,81 @@ const DEFAULT_RESAMPLES = 499;
 /** About a second of work: past it, standard errors must be asked for. */
 const UNASKED_COST = 1e9;
 
-/** Standard errors and intervals for the parameters, by the method asked for. */
+interface Estimates {
+  readonly coefficients?: Coefficient[];
+  readonly warnings: Warning[];
+}
+
+/** With fewer observations' worth of information on a component, the limits of its spread cover under 93%. */
+const LEAST_INFORMATION = 40;
+
+/**
+ * Standard errors and intervals for the parameters. A criterion that chose among `models` often prefers a restriction
+ * that is slightly false, so the limits then come from the model that has none, climbed to from the chosen fit.
+ */
 export function estimateCoefficients(
   chosen: Chosen,
+  models: readonly CovarianceModel[],
+  request: Request,
+  work: WorkOptions,
+): Estimates & { intervalModel?: CovarianceModel } {
+  const { problem, fit, prepared } = chosen;
+  const order = reportedOrder(fit.parameters, prepared.frame);
+  const own = estimateUnder(chosen, order, request, work);
+  if (!own.coefficients) return own;
+  const model = problem.points.dimension === 1 ? "V" : models.every(isDiagonal) ? "VVI" : "VVV";
+  const asChosen = (...more: Warning[]): Estimates & { intervalModel: CovarianceModel } => ({
+    coefficients: own.coefficients,
+    intervalModel: problem.model,
+    warnings: [...own.warnings, ...more, ...scarceInformation(own)],
+  });
+  const sizeOf = (one: CovarianceModel): number => countParameters(one, order.length, problem.points.dimension, false);
+  if (models.length === 1 || sizeOf(model) === sizeOf(problem.model)) return asChosen();
+  const freed = { ...problem, model } as const;
+  const refit = finish(freed, { statistics: evaluate(freed, fit.parameters).statistics }, 1e-8);
+  const free = survives(refit)
+    ? estimateUnder({ ...chosen, problem: freed, fit: refit }, order, request, work)
+    : undefined;
+  if (!free?.coefficients || free.warnings.some(({ code }) => code === "undefined-result")) {
+    const message = `The intervals take the covariance model ${problem.model} as known, though the data chose it, so they may be too short. There are none under ${model}.`;
+    return asChosen({ code: "approximate", message });
+  }
+  const limits = new Map(free.coefficients.map((coefficient) => [coefficient.term, coefficient]));
+  const coefficients = own.coefficients.map((coefficient) => {
+    const { lower, upper } = limits.get(coefficient.term) as Coefficient;
+    const estimate = Number(coefficient.estimate);
+    if (lower === null || upper === null) return coefficient;
+    return { ...coefficient, lower: Math.min(Number(lower), estimate), upper: Math.max(Number(upper), estimate) };
+  });
+  const warnings = distinctWarnings([...own.warnings, ...free.warnings, ...scarceInformation(free)]);
+  return { coefficients, intervalModel: model, warnings };
+}
+
+/** In a normal sample of m, an sd has the relative variance 1/(2m), a variance 2/m, and a mean 1/m of the variance. */
+function scarceInformation({ coefficients = [] }: Estimates): Warning[] {
+  const errors = new Map(coefficients.map(({ term, standardError }) => [term, Number(standardError)]));
+  let least = Infinity;
+  for (const { term, estimate, standardError } of coefficients) {
+    const [isSd, spread] = [term.startsWith("sd"), Number(estimate)];
+    if (standardError === null || !(isSd || term.startsWith("variance"))) continue;
+    const meanError = errors.get(term.replace(/^(sd|variance)/, "mean")) as number;
+    const sizes = [
+      (isSd ? 0.5 : 2) * (spread / Number(standardError)) ** 2,
+      (isSd ? spread ** 2 : spread) / meanError ** 2,
+    ];
+    least = Math.min(least, ...sizes);
+  }
+  const message = `A component is known only as well as from about ${Math.max(1, Math.floor(least))} observations of its own. Below ${LEAST_INFORMATION}, the intervals are too short, above all for the spreads.`;
+  return least < LEAST_INFORMATION ? [{ code: "small-sample", message }] : [];
+}
+
+/** The coefficients of one fit, whose model is taken as given, with its components in this `order`. */
+function estimateUnder(
+  chosen: Chosen,
+  order: readonly number[],
   { interval, confidence, resamples = DEFAULT_RESAMPLES, seed }: Request,
   work: WorkOptions,
-): { coefficients?: Coefficient[]; warnings: Warning[] } {
+): Estimates {
   const { problem, fit, prepared, sample } = chosen;
   const { frame } = prepared;
   if (interval === "none") return { warnings: [] };
@@ -38,7 +110,7 @@ export function estimateCoefficients(
       "Standard errors are left out, as they would take a while. For them, set `interval` to information.";
     return { warnings: [{ code: "too-large", message }] };
   }
-  const terms = listTerms(problem, frame, reportedOrder(fit.parameters, frame), sample.names);
+  const terms = listTerms(problem, frame, order, sample.names);
   const weighted = weightedRows(chosen);
   if (interval === "bootstrap") {
     return bootstrapCoefficients(problem, fit, terms, frame, weighted, { ...work, resamples, seed, confidence });

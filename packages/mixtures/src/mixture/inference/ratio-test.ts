@@ -13,6 +13,8 @@ import type { Parameters, Problem, Setting } from "../em/state.js";
 import { prepare, type Rows } from "../frame.js";
 import { search } from "../search/search.js";
 
+const MOST_DRAWS = 5;
+
 /**
  * The parametric bootstrap test of G against G + 1 components under one covariance model (McLachlan 1987). The
  * statistic has no chi-square law. The data and each replicate go through the same search, so neither is favoured.
@@ -35,8 +37,15 @@ export function testOneMore(
     const message = `There is no test of ${count} against ${count + 1} components, since every run with ${count + 1} was degenerate. Try \`prior\` conjugate.`;
     return { test: null, warnings: [{ code: "undefined-result", message }] };
   }
-  const replicate = (random: RandomStream): number | null =>
-    statisticOf(prepare(simulate(problem, parameters, box, random), logSides !== undefined, hasPrior).setting);
+  // The data gave a statistic, so a sample that gives none is drawn again.
+  const replicate = (random: RandomStream): number | null => {
+    for (let draw = 0; draw < MOST_DRAWS; draw++) {
+      const rows = simulate(problem, parameters, box, random);
+      const value = statisticOf(prepare(rows, logSides !== undefined, hasPrior).setting);
+      if (value !== null) return value;
+    }
+    return null;
+  };
   const kept = mapReplicates(resamples, replicate, options).filter((value) => value !== null);
   const pValue = (1 + kept.filter((value) => value >= statistic * (1 - 1e-9)).length) / (kept.length + 1);
   return {
