@@ -73,3 +73,20 @@ describe("the test of one more component", () => {
     expect(result.warnings[0].code).toBe("undefined-result");
   });
 });
+
+describe("intervals", () => {
+  const limits = ({ coefficients }) => coefficients.map(({ lower, upper }) => [lower, upper]);
+
+  it("are those of the unrestricted model when the data chose a restricted one", () => {
+    const chosen = fitMixture(waiting, { components: 2, grid: 0 });
+    expect([chosen.covarianceModel, chosen.intervalModel, chosen.warnings]).toEqual(["E", "V", []]);
+    expect(limits(chosen)).toBeNear(limits(fitMixture(waiting, TWO)), 1e-5);
+    const given = fitMixture(waiting, { ...TWO, covarianceModel: "E" });
+    expect(given.intervalModel).toBe("E");
+    expect(errors(chosen)).toBeNear(errors(given), 1e-5);
+  });
+
+  it("come with a warning when a component is small", () => {
+    expect(fitMixture(waiting.slice(0, 60), TWO).warnings.map(({ code }) => code)).toEqual(["small-sample"]);
+  });
+});
