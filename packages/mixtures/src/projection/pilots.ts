@@ -11,6 +11,8 @@ import { HistogramPilot } from "./histogram.js";
 import { averagePilots, kernelPilot, type RowPilot } from "./smoothed.js";
 
 const KINDS = ["histogram", "averaged", "kernel", "graphical", "none"] as const;
+/** The most cubes, a bandwidth on a side, that a pilot's width may span. */
+const MOST_CUBES = 300;
 const SHIFTS = [0, 0.2, 0.4, 0.6, 0.8];
 
 /** The rough estimates that can be projected. */
@@ -79,6 +81,14 @@ export class PilotPlan {
 
   isWideAt(bandwidth: readonly number[]): boolean {
     return this.widthAt(bandwidth).some((v, j) => v > this.share * bandwidth[j]);
+  }
+
+  /** Refuses a given width whose flat tops would each take more components than can be fitted. */
+  checkWidthAt(bandwidth: readonly number[]): void {
+    const cubes = (this.width ?? []).reduce((product, v, j) => product * Math.max(1, v / bandwidth[j]), 1);
+    if (cubes <= MOST_CUBES) return;
+    const reason = `\`pilotWidth\` is so far above the bandwidth (${bandwidth.map((h) => Number(h.toPrecision(4))).join(", ")}) that one row would need hundreds of components. Lower it, or raise \`bandwidth\`.`;
+    throw new XstatError("too-large", reason);
   }
 
   warningsAt(bandwidth: readonly number[]): Warning[] {

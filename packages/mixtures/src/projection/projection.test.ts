@@ -255,3 +255,7 @@ test("past 1,000 unknowns, where gradients alone move the centres, the certifica
   expect(fit.components.length).toBeGreaterThan(92);
   expectOptimal(fit, rows, directPilot(rows, fit.bandwidth, fit.pilot));
 });
+
+test("a pilot that is hundreds of bandwidths wide is refused", () => {
+  expect(() => fitProjection([1, 2, 4], { bandwidth: 1, pilotWidth: 1e300 })).toThrow(/`pilotWidth` is so far above/);
+});

@@ -68,6 +68,7 @@ export function fitProjection(data: SampleData, options: ProjectionOptions = {})
   const origin = middleOf(rows);
   const { bandwidth, crossValidation, warnings } = chooseBandwidth(sample, origin, onRows(plan), options);
 
+  plan.checkWidthAt(bandwidth);
   const frame = new Frame(origin, bandwidth);
   const pilot = plan.build(rows, frame);
   const random = new RandomStream(seed);

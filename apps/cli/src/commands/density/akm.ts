@@ -6,7 +6,7 @@ import type { Panel } from "../../figure/panel.js";
 import { formatNumber, plural } from "../../report/format.js";
 import type { Block, FigureKit } from "../../report/report.js";
 import { densityBlocks, describeModes, subjectOf } from "./parts/blocks.js";
-import { CLASS_FLAGS, classBlocks, classifyingInput, writeClasses } from "./parts/classes.js";
+import { CLASS_FLAGS, classBlocks, classifyingInput, withFileRows, writeClasses } from "./parts/classes.js";
 import { componentsTable } from "./parts/components.js";
 import { curvePanel, dataAxis, spanOf } from "./parts/curve.js";
 import { DENSITY_FLAGS, SAMPLE_FLAGS } from "./parts/flags.js";
@@ -43,7 +43,7 @@ export default defineCommand<AkmOptions, AkmResult>({
     ...DENSITY_FLAGS,
   },
   input: classifyingInput,
-  analyse: fitAkm,
+  analyse: withFileRows(fitAkm),
   write: writeClasses,
   report(fit, context) {
     const { estimator, components, bandwidth, logLikelihood, stoppingRule } = fit;

@@ -13,7 +13,7 @@ import { evidence, formatNumber, formatPercent, plural, statePValue } from "../.
 import type { Block } from "../../report/report.js";
 import { estimatesTable, factsTable } from "../../report/tables.js";
 import { densityBlocks, subjectOf } from "./parts/blocks.js";
-import { CLASS_FLAGS, classBlocks, classifyingInput, writeClasses } from "./parts/classes.js";
+import { CLASS_FLAGS, classBlocks, classifyingInput, withFileRows, writeClasses } from "./parts/classes.js";
 import { componentsTable, jointComponentsTables } from "./parts/components.js";
 import { DENSITY_FLAGS, SAMPLE_FLAGS } from "./parts/flags.js";
 import { mixturePanels } from "./parts/mixture-figure.js";
@@ -46,7 +46,7 @@ export default defineCommand<MixtureOptions, MixtureResult>({
     ...DENSITY_FLAGS,
   },
   input: classifyingInput,
-  analyse: fitMixture,
+  analyse: withFileRows(fitMixture),
   write: writeClasses,
   report: (fit, context) => ({
     answer: answer(fit),

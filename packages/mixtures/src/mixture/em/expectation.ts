@@ -1,40 +1,10 @@
 import { decay } from "../../lattice/decay.js";
-import { factorBlock } from "./blocks.js";
 import { addCompleteRows } from "./complete-rows.js";
+import { addConditionalCovariances, factorByPattern, scoreIncomplete } from "./gaps.js";
 import { isDiagonal } from "./models.js";
+import { BATCH, LOG_TWO_PI, type Observed, type Pass } from "./pass.js";
 import { zeros } from "./pool.js";
-import {
-  type Expectation,
-  emptyStatistics,
-  type Parameters,
-  type Pattern,
-  type Problem,
-  type Statistics,
-} from "./state.js";
-
-const LOG_TWO_PI = Math.log(2 * Math.PI);
-
-/** Rows are taken in batches that stay in the cache, so that each inner loop is long and simple. */
-const BATCH = 128;
-
-/** As much of a problem as the E-step needs. */
-type Observed = Pick<Problem, "points" | "logSides" | "model" | "componentCount">;
-
-/** One E-step in progress. Until the end, `sums` holds moments about the current means. */
-interface Pass {
-  readonly problem: Observed;
-  readonly parameters: Parameters;
-  /** For each class, the greatest log(π φ) of a complete row. */
-  readonly logPeaks: Float64Array;
-  readonly sums: Statistics;
-  /** For each component, a batch of log(π φ), which become weight × posterior probability. */
-  readonly shares: Float64Array;
-  /** For each component and coordinate, a batch of x − μ. */
-  readonly residuals: Float64Array;
-  readonly posterior?: Float64Array;
-  /** Σ log max π φ, and what the other components add to the log likelihood. */
-  readonly totals: Float64Array;
-}
+import { type Expectation, emptyStatistics, type Parameters, type Pattern, type Statistics } from "./state.js";
 
 let scratch = new Float64Array(0);
 
@@ -151,51 +121,6 @@ function scoreFull(
   }
 }
 
-/**
- * Cholesky factors with the observed coordinates first. The leading block is then that of the marginal law, the block
- * below it regresses the missing coordinates, and the last factors their conditional covariance.
- */
-function factorByPattern({ covariances }: Parameters, { order }: Pattern): Float64Array {
-  const d = order.length;
-  const factors = new Float64Array(covariances.length);
-  for (let at = 0; at < factors.length; at += d * d) {
-    for (let a = 0; a < d; a++) {
-      for (let b = 0; b <= a; b++) factors[at + a * d + b] = covariances[at + order[a] * d + order[b]];
-    }
-    factorBlock(factors, at, d);
-  }
-  return factors;
-}
-
-function scoreIncomplete(
-  { problem, parameters, shares, residuals }: Pass,
-  k: number,
-  from: number,
-  count: number,
-  { order, observedCount }: Pattern,
-  factors: Float64Array,
-): void {
-  const { values, dimension: d } = problem.points;
-  const white = new Array<number>(observedCount).fill(0);
-  let peak = Math.log(parameters.weights[k]) - (observedCount * LOG_TWO_PI) / 2;
-  for (let a = 0; a < observedCount; a++) peak -= Math.log(factors[(k * d + a) * d + a]);
-  for (let i = 0; i < count; i++) {
-    let distance = 0;
-    for (let a = 0, row = k * d * d; a < d; a++, row += d) {
-      let expected = 0;
-      for (let b = Math.min(a, observedCount) - 1; b >= 0; b--) expected += factors[row + b] * white[b];
-      let residual = expected;
-      if (a < observedCount) {
-        residual = values[(from + i) * d + order[a]] - parameters.means[k * d + order[a]];
-        white[a] = (residual - expected) / factors[row + a];
-        distance += white[a] * white[a];
-      }
-      residuals[(k * d + order[a]) * BATCH + i] = residual;
-    }
-    shares[k * BATCH + i] = peak - distance / 2;
-  }
-}
-
 function logNoise({ weights }: Parameters, pattern: Pattern, logSides: Float64Array): number {
   let logDensity = Math.log(weights[weights.length - 1]);
   for (let a = 0; a < pattern.observedCount; a++) logDensity -= logSides[pattern.order[a]];
@@ -267,25 +192,6 @@ function accumulate({ problem, sums, shares, residuals }: Pass, k: number, count
       }
       sums.scatters[row * d + b] += cross;
       if (b + 1 < a) sums.scatters[row * d + b + 1] += next;
-    }
-  }
-}
-
-function addConditionalCovariances(
-  { sizes, scatters }: Statistics,
-  sizesBefore: Float64Array,
-  { order, observedCount }: Pattern,
-  factors: Float64Array,
-): void {
-  const d = order.length;
-  for (let k = 0, at = 0; at < factors.length; k++, at += d * d) {
-    for (let a = observedCount; a < d; a++) {
-      for (let b = observedCount; b <= a; b++) {
-        let covariance = 0;
-        for (let c = observedCount; c <= b; c++) covariance += factors[at + a * d + c] * factors[at + b * d + c];
-        // The missing coordinates keep their order, so this lies in the lower triangle.
-        scatters[at + order[a] * d + order[b]] += (sizes[k] - sizesBefore[k]) * covariance;
-      }
     }
   }
 }

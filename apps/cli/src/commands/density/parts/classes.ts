@@ -1,10 +1,10 @@
 // Posterior probabilities, for the commands that fit a normal mixture.
-import { toNumbers } from "@x/core";
+import { firstAtLeast, toNumbers } from "@x/core";
 import type { Classification, SampleOptions } from "@x/mixtures";
 import type { Flag, Request, Settings, WriteFile } from "../../../command/command.js";
 import { toggle } from "../../../command/flags.js";
 import { numbersInput } from "../../../command/inputs.js";
-import type { Columns, Rows } from "../../../input/rows.js";
+import { type Columns, type Rows, rowCount } from "../../../input/rows.js";
 import { csvLine } from "../../../output/csv.js";
 import { plural } from "../../../report/format.js";
 import type { Block } from "../../../report/report.js";
@@ -22,12 +22,33 @@ export const CLASS_FLAGS: Readonly<Record<string, Flag>> = {
   output: { help: "write those to a CSV file, beside the row's values", value: "FILE", role: "output" },
 };
 
+/** A column of each row's number in the file, which follows the rows through `--subset` and `--by`. */
+const FILE_ROW = "\0row";
+
 /** Numbers, where `--output` implies `--classify`. */
-export async function classifyingInput<O extends SampleOptions>(
+export async function classifyingInput<O extends SampleOptions & { readonly classify?: boolean }>(
   request: Request<O>,
 ): Promise<{ rows: Rows; options: Partial<O> }> {
   const { rows, options } = await numbersInput(request);
-  return { rows, options: request.settings.output === undefined ? options : { ...options, classify: true } };
+  if (request.settings.output === undefined && !request.options.classify) return { rows, options };
+  const numbers = new Float64Array(rowCount(rows.data)).map((_, i) => rows.place(i).row ?? i + 1);
+  return { rows: { ...rows, data: { ...rows.data, [FILE_ROW]: numbers } }, options: { ...options, classify: true } };
+}
+
+/** An analysis whose classification numbers the rows as the file does, and as messages do. */
+export function withFileRows<Options, Outcome extends Classified>(
+  analyse: (data: Columns, options: Options) => Outcome,
+): (data: Columns, options: Options) => Outcome {
+  return (data, options) => {
+    const result = analyse(data, options);
+    const { classification } = result;
+    if (!classification) return result;
+    const numbers = toNumbers(data[FILE_ROW]);
+    return {
+      ...result,
+      classification: { ...classification, rows: classification.rows.map((row) => numbers[row - 1]) },
+    };
+  };
 }
 
 function classNames(componentCount: number, { probabilities }: Classification): string[] {
@@ -43,10 +64,12 @@ export async function writeClasses(
   const { rows, classes, uncertainties, probabilities } = classification;
   const names = classNames(components.length, classification).map((name) => `probability@${name}`);
   const columns = headings.map((name) => toNumbers(data[name]));
+  const numbers = toNumbers(data[FILE_ROW]);
   function* lines(): Generator<string> {
     yield csvLine(["row", ...headings, "class", "uncertainty", ...names]);
     for (const [i, row] of rows.entries()) {
-      const values = columns.map((column) => (Number.isNaN(column[row - 1]) ? null : column[row - 1]));
+      const index = firstAtLeast(numbers, row);
+      const values = columns.map((column) => (Number.isNaN(column[index]) ? null : column[index]));
       yield csvLine([row, ...values, classes[i], uncertainties[i], ...probabilities[i]]);
     }
   }
