@@ -24,7 +24,7 @@ import { requireSpread } from "../sample/summaries.js";
 import { chooseEstimators, type DensityEstimate, type EstimatorChoice } from "./estimators.js";
 import { type FoldOptions, splitSample, trainingSet } from "./folds.js";
 import { type ComparisonCriterion, type RankedEstimator, rank } from "./ranking.js";
-import { attempt, crossValidate, distributionOf, warningsOf } from "./scores.js";
+import { attempt, crossValidate, distributionOf, score, warningsOf } from "./scores.js";
 
 /** The options of `compareDensities`. */
 export interface ComparisonOptions<Choice extends EstimatorChoice = string>
@@ -84,7 +84,9 @@ export function compareDensities<Choice extends EstimatorChoice = string>(
     const { name, fit } = contenders[e];
     if ("failure" in scores) return { name, scores };
     const refit = attempt("on all the data", () => estimates.set(name, fit(trainingSet(split, -1, sample))));
-    return { name, scores: "failure" in refit ? refit : scores };
+    if ("failure" in refit) return { name, scores: refit };
+    const seen = attempt("", () => score(estimates.get(name) as DensityEstimate, split, [...split.folds.keys()]));
+    return { name, scores, seen: "failure" in seen ? undefined : seen };
   });
   const { ranking, warnings: doubts } = rank(outcomes, split, criterion);
   const winner = estimates.get(ranking[0].estimator) as DensityEstimate;

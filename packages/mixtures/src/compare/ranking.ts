@@ -16,6 +16,11 @@ export interface RankedEstimator {
   readonly difference: ExtendedNumber | null;
   /** From the paired gaps of the observations. The fits share most of their data, so it is only a guide. */
   readonly differenceStandardError: number | null;
+  /**
+   * Half the width of a 95% interval for `difference` that allows for that sharing. It is from 2 standard errors, where
+   * the two estimates differ by far more than their noise, to 2.83, where they differ by nothing else.
+   */
+  readonly differenceMargin: number | null;
   /** Whether it is more than two standard errors behind the best. */
   readonly distinguishable: boolean | null;
 }
@@ -24,6 +29,8 @@ export interface RankedEstimator {
 export interface Outcome {
   readonly name: string;
   readonly scores: Scores | Failed;
+  /** The scores under the fit to all the data, if they exist. */
+  readonly seen?: Scores;
 }
 
 interface Scored {
@@ -32,6 +39,8 @@ interface Scored {
   /** For each cell, with smaller better. */
   readonly losses: Float64Array;
   readonly loss: number;
+  /** How much each of those falls when the cell's fold joins the fit; NaN if that is unknown. */
+  readonly falls: Float64Array;
 }
 
 /** Ranks from best to worst. Ties keep their order, and estimators that failed come last. */
@@ -43,13 +52,23 @@ export function rank(
   const masses = split.counts.map((count, cell) => count * split.weights[cell]);
   const [n, total] = [sum(split.counts), sum(masses)];
   const meanOf = (values: Float64Array): number => sum(values.map((value, cell) => (value * masses[cell]) / total));
+  const lossesOf = (scores: Scores): Float64Array =>
+    criterion === "log" ? scores.log.map((value) => -value) : scores.ise;
+  /** The standard error of the mean of some values, were they independent. */
+  const errorOf = (values: Float64Array, centre: number): number => {
+    const squares = values.map(
+      (value, cell) => split.counts[cell] * (((value - centre) * split.weights[cell]) / total) ** 2,
+    );
+    return Math.sqrt((sum(squares) * n) / (n - 1));
+  };
   const scored: Scored[] = [];
   const failures: { name: string; message: string }[] = [];
-  for (const { name, scores } of outcomes) {
+  for (const { name, scores, seen } of outcomes) {
     if ("failure" in scores) failures.push({ name, message: `${quote(name)} failed ${scores.failure}` });
     else {
-      const losses = criterion === "log" ? scores.log.map((value) => -value) : scores.ise;
-      scored.push({ name, scores, losses, loss: meanOf(losses) });
+      const [losses, refitted] = [lossesOf(scores), seen && lossesOf(seen)];
+      const falls = losses.map((loss, cell) => loss - (refitted?.[cell] ?? Number.NaN));
+      scored.push({ name, scores, losses, loss: meanOf(losses), falls });
     }
   }
   if (scored.length === 0) throw new XstatError("degenerate-data", `Every estimator failed. ${failures[0].message}`);
@@ -58,7 +77,7 @@ export function rank(
 
   const [best] = scored;
   const swayed = new Map<number, string[]>();
-  const ranking = scored.map(({ name, scores, losses, loss }): RankedEstimator => {
+  const ranking = scored.map(({ name, scores, losses, loss, falls }): RankedEstimator => {
     const row = {
       estimator: name,
       logScore: toExtended(meanOf(scores.log)),
@@ -66,26 +85,37 @@ export function rank(
     };
     if (loss === Infinity) {
       const difference = best.loss < Infinity ? "Infinity" : null;
-      return { ...row, difference, differenceStandardError: null, distinguishable: difference && true };
+      return {
+        ...row,
+        difference,
+        differenceStandardError: null,
+        differenceMargin: null,
+        distinguishable: difference && true,
+      };
     }
     const difference = isTie(loss, best.loss) ? 0 : loss - best.loss;
-    const gaps = losses.map((own, cell) => (own - best.losses[cell]) * (split.weights[cell] / total));
-    const squares = gaps.map(
-      (gap, cell) => split.counts[cell] * (gap - (difference * split.weights[cell]) / total) ** 2,
-    );
-    const error = Math.sqrt((sum(squares) * n) / (n - 1));
+    const paired = losses.map((own, cell) => own - best.losses[cell]);
+    const error = errorOf(paired, difference);
+    // The part of a gap that is noise in the fits enters twice, since each row is both scored and fitted. One fold in K
+    // moves the fits by 1/(K − 1) of that variance, as in a jackknife.
+    const moves = falls.map((own, cell) => own - best.falls[cell]);
+    const noise = Math.sqrt(split.foldCount - 1) * errorOf(moves, meanOf(moves));
+    const margin = 2 * Math.hypot(error, Number.isNaN(noise) ? error : Math.min(noise, error));
+    const gaps = paired.map((gap, cell) => gap * (split.weights[cell] / total));
     const largest = gaps.reduce((most, gap, cell) => (gap > gaps[most] ? cell : most), 0);
     if (criterion === "log" && difference > 0 && gaps[largest] > difference / 2) {
       swayed.set(largest, [...(swayed.get(largest) ?? []), name]);
     }
     const distinguishable = difference > 2 * error;
-    return { ...row, difference, differenceStandardError: error < Infinity ? error : null, distinguishable };
+    const [differenceStandardError, differenceMargin] = error < Infinity ? [error, margin] : [null, null];
+    return { ...row, difference, differenceStandardError, differenceMargin, distinguishable };
   });
   const unscored = {
     logScore: null,
     iseCriterion: null,
     difference: null,
     differenceStandardError: null,
+    differenceMargin: null,
     distinguishable: null,
   };
   return {
@@ -94,6 +124,7 @@ export function rank(
       ...failures.map(({ message }) => ({ code: "estimator-failed", message })),
       ...scored.flatMap((entry) => doubtsOf(entry, split)),
       ...influentialRows(swayed, split),
+      ...closeCalls(ranking),
     ],
   };
 }
@@ -120,4 +151,15 @@ function influentialRows(swayed: ReadonlyMap<number, readonly string[]>, split: 
   const cases = [...swayed].map(([cell, names]) => `row ${split.rowOf(cell)} for ${quoteList(names)}`);
   const message = `One observation makes up over half of a gap in log score: ${cases.join("; ")}. Set \`criterion\` to ise for a ranking that single rows sway less.`;
   return cases.length > 0 ? [{ code: "influential-row", message }] : [];
+}
+
+function closeCalls(ranking: readonly RankedEstimator[]): Warning[] {
+  const names = ranking
+    .filter(
+      ({ distinguishable, difference, differenceMargin }) =>
+        distinguishable && Number(difference) <= (differenceMargin ?? 0),
+    )
+    .map(({ estimator }) => estimator);
+  const message = `The gap of ${quoteList(names)} is over two standard errors, but within its margin, which allows for the folds sharing their data. It may be chance.`;
+  return names.length > 0 ? [{ code: "unreliable", message }] : [];
 }

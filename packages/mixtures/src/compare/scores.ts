@@ -78,7 +78,7 @@ export function warningsOf(estimate: DensityEstimate): readonly Warning[] {
   return "warnings" in estimate && Array.isArray(estimate.warnings) ? estimate.warnings : [];
 }
 
-function score(estimate: DensityEstimate, { columns }: Split, cells: readonly number[]): Scores {
+export function score(estimate: DensityEstimate, { columns }: Split, cells: readonly number[]): Scores {
   const distribution = distributionOf(estimate);
   const points = cells.map((cell) => (columns.length > 1 ? columns.map((values) => values[cell]) : columns[0][cell]));
   const log = Float64Array.from(points, (point) => distribution.logPdf(point as never));

@@ -3,7 +3,9 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { toDistribution } from "./distribution.js";
 import { densityFields } from "./fields.js";
+import { SAVED_RESULTS } from "./fixtures/saved-results.js";
 import { VERSION_1 } from "./fixtures/version-1.js";
+import { READERS } from "./kinds.js";
 import { multinormalMixture, normalMixture } from "./stored.js";
 
 const line = (...parts) => toDistribution({ distribution: normalMixture(...parts) });
@@ -181,4 +183,18 @@ test.each([
 
 test.each(VERSION_1)("a result saved in format version 1 opens: case %#", (distribution, point, density) => {
   expect(toDistribution({ distribution }).pdf(point)).toBeNear(density, 1e-9);
+});
+
+test.each(SAVED_RESULTS)("a whole result that was saved still gives what it reported: %s", (_, text) => {
+  const saved = JSON.parse(text);
+  const f = toDistribution(saved);
+  expect([...saved.at.map(f.pdf), ...saved.at.map(f.cdf)]).toBeNear([...saved.density, ...saved.cdf], 1e-7);
+  const axes = f.dimension > 1 ? saved.columns.map((name) => f.marginal(name)) : [f];
+  expect(axes.map((axis) => axis.quantile(0.3))).toBeNear(saved.quantiles.flat(), 1e-7);
+});
+
+test("every kind that can be stored has both sorts of fixture", () => {
+  const kinds = new Set(READERS.keys());
+  expect(new Set(VERSION_1.map(([{ kind }]) => kind))).toEqual(kinds);
+  expect(new Set(SAVED_RESULTS.map(([, text]) => JSON.parse(text).distribution.kind))).toEqual(kinds);
 });

@@ -10,7 +10,7 @@ import { readNormalMixture } from "./normal-mixture.js";
 import { StoredFields } from "./stored.js";
 
 /** Every kind that a release has stored. None may be removed, or change its meaning. */
-const READERS = new Map<unknown, (fields: StoredFields) => Law | JointLaw>([
+export const READERS = /* @__PURE__ */ new Map<unknown, (fields: StoredFields) => Law | JointLaw>([
   ["normal-mixture", readNormalMixture],
   ["multinormal-mixture", readMultinormalMixture],
   ["kernel", readKernelEstimate],

@@ -24,6 +24,20 @@ export function interpolatePanel(values: ArrayLike<number>, k: number, t: number
   return top / bottom;
 }
 
+/** The integral of that polynomial from −1 to t. */
+export function integratePanel(values: ArrayLike<number>, k: number, t: number): number {
+  return applyRule(rule(), (s) => interpolatePanel(values, k, s), -1, t);
+}
+
+/** Visits the nodes of a Gauss–Legendre rule between each two knots, in rising order. */
+export function visitNodes(knots: ArrayLike<number>, visit: (x: number, weight: number) => void): void {
+  const { nodes, weights } = rule();
+  for (let k = 1; k < knots.length; k++) {
+    const half = (knots[k] - knots[k - 1]) / 2;
+    for (let i = 0; i < nodes.length; i++) visit(knots[k - 1] + half * (1 + nodes[i]), half * weights[i]);
+  }
+}
+
 /** The integral of f over the span of the knots, by a Gauss–Legendre rule between each two. */
 export function integrateOver(knots: Float64Array, f: (x: number) => number): number {
   return sum(knots.subarray(1).map((to, k) => applyRule(rule(), f, knots[k], to)));

@@ -14,17 +14,24 @@ import { quantileOf } from "../distribution/quantile.js";
 import type { Kernel } from "../kernel/kernels.js";
 import type { Sample } from "../sample/sample.js";
 import { Correction, reduceAtoms } from "./correction.js";
-import { type Problem, weightedByStart } from "./criteria.js";
+import { weightedByStart } from "./criteria.js";
 import { type FlooredStart, logFloored } from "./law.js";
 import { ifPossible } from "./starts/choose.js";
-import { floorOf } from "./starts/start.js";
 
-/** If the start's family is right, |z| stays under `limit` all the way from `from` to `to` with this confidence. */
+/** If the start's family is right, |z| stays under `limit` over all of the start's central 95% with this confidence. */
 export interface SimultaneousBand {
   readonly confidence: number;
-  readonly from: number;
-  readonly to: number;
+  /** For one column: the ends of that range. */
+  readonly from?: number;
+  readonly to?: number;
+  /** For several columns: the range is where the start's density is at least this. */
+  readonly level?: number;
   readonly limit: ExtendedNumber;
+}
+
+/** The largest |z| of a sample, and where it was sought. */
+export interface LargestZ extends Pick<SimultaneousBand, "from" | "to" | "level"> {
+  readonly z: number;
 }
 
 /** (log r + v/2)/√v, where the log of the variance v is given since v itself may overflow. */
@@ -41,12 +48,7 @@ export function zAt(floored: FlooredStart, correction: Correction, kernel: Kerne
 const CENTRAL = [0.025, 0.975];
 const MOST_SIMULATED_ROWS = 1e7;
 
-function largestZ(
-  floored: FlooredStart,
-  sample: Sample,
-  bandwidth: number,
-  kernel: Kernel,
-): { z: number; ends: number[] } {
+export function largestZ(floored: FlooredStart, sample: Sample, bandwidth: number, kernel: Kernel): LargestZ {
   const { start } = floored;
   const [from, to] = CENTRAL.map((p) => quantileOf(start, start.knots(), p));
   const atoms = reduceAtoms(
@@ -60,16 +62,20 @@ function largestZ(
   for (let k = 0; k <= steps; k++) {
     z = Math.max(z, Math.abs(zAt(floored, correction, kernel, sample.effectiveN, from + ((to - from) * k) / steps)));
   }
-  return { z, ends: [from, to] };
+  return { z, from, to };
 }
 
-/** The parametric bootstrap of the largest |z| over the start's central 95%, at a fixed bandwidth. */
+/**
+ * The parametric bootstrap of the largest |z|. `analyse` must repeat every choice that the data made, the bandwidth's
+ * too: a rule narrows it for just those samples that stray from the start.
+ */
 export function testStart(
-  problem: Problem,
-  { bandwidth, kernel }: { readonly bandwidth: number; readonly kernel: Kernel },
+  sample: Sample,
+  { z: observed, ...range }: LargestZ,
+  draw: (random: RandomStream) => ArrayLike<number>,
+  analyse: (drawn: Sample) => LargestZ,
   settings: ResamplingOptions & { readonly resamples: number; readonly confidence: number },
 ): { test: Test; band: SimultaneousBand; warnings: Warning[] } {
-  const { sample, chosen, start, floorSds } = problem;
   const { resamples, confidence } = settings;
   if (sample.n > MOST_SIMULATED_ROWS) {
     throw new XstatError(
@@ -77,29 +83,23 @@ export function testStart(
       `\`resamples\` draws whole samples, of at most ${MOST_SIMULATED_ROWS} observations. Leave it out.`,
     );
   }
-  const observed = largestZ(problem, sample, bandwidth, kernel);
   const weights = observationWeights(sample);
   const replicate = (random: RandomStream): number | null => {
-    const columns = [new Float64Array(sample.n).map(() => start.draw(random))];
+    const columns = sample.columns.map(() => new Float64Array(sample.n));
+    for (let i = 0; i < sample.n; i++) {
+      const point = draw(random);
+      for (let j = 0; j < columns.length; j++) columns[j][i] = point[j];
+    }
     const drawn = { ...sample, size: sample.n, columns, weights, counts: undefined, rowOf: (i: number) => i + 1 };
-    const statistic = ifPossible(() => {
-      const refitted = chosen.refit?.(drawn);
-      return largestZ(
-        refitted ? { start: refitted, floor: floorOf(refitted, floorSds) } : problem,
-        drawn,
-        bandwidth,
-        kernel,
-      ).z;
-    });
-    return statistic ?? null;
+    return ifPossible(() => analyse(drawn).z) ?? null;
   };
   const statistics = new Float64Array(mapReplicates(resamples, replicate, settings).filter((z) => z !== null)).sort();
-  const pValue = (1 + statistics.filter((z) => z >= observed.z * (1 - 1e-9)).length) / (statistics.length + 1);
+  const pValue = (1 + statistics.filter((z) => z >= observed * (1 - 1e-9)).length) / (statistics.length + 1);
   // With this rank, the curve leaves the band exactly when the p-value is at most 1 − confidence.
   const limit = statistics[Math.ceil(confidence * (statistics.length + 1) - 1e-9) - 1] ?? Infinity;
   return {
-    test: { statistic: toExtended(observed.z), df: null, pValue, resampledPValue: pValue },
-    band: { confidence, from: observed.ends[0], to: observed.ends[1], limit: toExtended(limit) },
+    test: { statistic: toExtended(observed), df: null, pValue, resampledPValue: pValue },
+    band: { confidence, ...range, limit: toExtended(limit) },
     warnings: droppedReplicates(resamples - statistics.length, resamples, "the start could not be fitted to them"),
   };
 }

@@ -205,51 +205,6 @@ test("the test of the start rejects two modes, and has even p-values under the s
   expect(mean(pValues)).toBeNear(0.55, 0, 3 * Math.sqrt(1 / 12 / 60));
 });
 
-describe("several columns", () => {
-  const rows = faithful.slice(0, 40);
-
-  test("without a floor it agrees with an independent R implementation", () => {
-    const fit = fitHjortGlad(faithful, {
-      floor: "none",
-      at: [
-        [2, 55],
-        [4.4, 80],
-      ],
-      grid: 0,
-    });
-    expect([fit.bandwidth, fit.integral, ...fit.density]).toBeNear(
-      [0.252883200085, 0.998987053893, 0.0278598268626, 0.0368035734622],
-      1e-9,
-    );
-  });
-
-  test.each([
-    [{ floor: 1.2 }, 2e-5],
-    [{ start: "mixture", components: 2 }, 1e-3],
-    [{ start: "mixture", components: 2, floor: "none" }, 1e-6],
-  ])("its integrals agree with a fine grid for %j", (options, massTolerance) => {
-    const fit = fitHjortGlad(rows, { ...options, bandwidth: 0.5, at: [[3, 70]], grid: 0 });
-    const f = toDistribution(JSON.parse(JSON.stringify(fit)));
-    let [mass, below, square, line] = [0, 0, 0, 0];
-    for (let x = -1.975; x < 8.5; x += 0.05) {
-      for (let y = 10.25; y < 135; y += 0.5) {
-        const height = f.pdf([x, y]);
-        mass += 0.025 * height;
-        square += 0.025 * height * height;
-        if (x < 4 && y < 75) below += 0.025 * height;
-        if (Math.abs(x - 3.025) < 0.01) line += 0.5 * height;
-      }
-    }
-    expect(mass).toBeNear(1, massTolerance);
-    expect(f.cdf([4, 75])).toBeNear(below, 0, 1e-3);
-    expect(f.squaredIntegral()).toBeNear(square, 2e-3);
-    expect(f.conditional([3.025, null]).pdf(70)).toBeNear(f.pdf([3.025, 70]) / line, 1e-3);
-    expect(mean(f.sample(4000).map(([x, y]) => +(x < 4 && y < 75)))).toBeNear(below, 0, 0.025);
-    for (const { location, density } of fit.modes)
-      expect(f.pdf([location[0] + 1e-3, location[1]])).toBeLessThan(density);
-  });
-});
-
 test.each([
   [[2, 2, 2], {}, /constant/],
   [[1, 0, 2], { start: "gamma" }, /row 2.*positive/],

@@ -1,12 +1,13 @@
-import { cholesky, logSumExp, sum, toArray, toRows } from "@x/core";
+import { cholesky, logSumExp, subMatrix, toArray, toRows } from "@x/core";
 import { type JointLaw, type Law, lazy } from "../distribution/law.js";
 import { multinormalLaw, peaksOf, terrainOf } from "../distribution/multinormal-mixture.js";
 import { NormalGroup } from "../distribution/normal-group.js";
 import { conditionalGroups, marginalGroups } from "../distribution/sections.js";
 import type { StoredDistribution, StoredFields } from "../distribution/stored.js";
-import type { MultinormalComponent } from "../mixture/components.js";
-import { exactLogMass, floorExcess, type Kernels, logHeight, productsOf, scaledGroup } from "./joint-product.js";
+import { exactLogMass, type Kernels, logHeight, productsOf, scaledGroup } from "./joint-product.js";
 import { correctedLaw } from "./law.js";
+import { planeIntegrals } from "./plane-integrals.js";
+import { sampledIntegrals } from "./sampled-integrals.js";
 import { mixtureStart } from "./starts/densities.js";
 import { floorAt } from "./starts/start.js";
 
@@ -18,14 +19,12 @@ export interface JointEstimate {
   readonly kernels: Kernels;
 }
 
-/** Each point of the floor's excess is blurred by this share of the kernel's variance. */
-const PARTICLE_VARIANCE = 0.03;
-
-export function startGroups(components: readonly MultinormalComponent[]): NormalGroup[] {
-  return components.map(
-    ({ weight, mean, covariance }) =>
-      new NormalGroup(Float64Array.of(weight), new Float64Array(mean), new Float64Array(covariance.flat())),
-  );
+export interface CorrectedJointLaw extends JointLaw {
+  /** That of the raw estimate. */
+  readonly logMass: number;
+  readonly hasExactMass: boolean;
+  /** Whether its marginals and moments come from quasi-random points. */
+  readonly isSampled: boolean;
 }
 
 export function storeJointEstimate({ start, logLevel, kernels }: JointEstimate): StoredDistribution {
@@ -69,71 +68,54 @@ export function readJointEstimate(fields: StoredFields): JointLaw {
 
 /**
  * max(f₀, level) r, normalised. Without a floor it is a normal mixture. With one, its density, draws, modes and
- * conditionals are exact, and its other integrals take the floor's small excess from a quasi-random sample.
+ * conditionals are exact, and so in a plane are its other integrals.
  */
-export function jointLaw({ start, logLevel, kernels }: JointEstimate): JointLaw & { readonly logMass: number } {
+export function jointLaw(estimate: JointEstimate): CorrectedJointLaw {
+  const { start, logLevel, kernels } = estimate;
   const products = productsOf(start, kernels);
-  const logProductMass = logSumExp(products.map(({ logWeights }) => logSumExp(logWeights)));
   if (logLevel === -Infinity) {
-    return {
-      ...multinormalLaw(products.flatMap((part) => scaledGroup(part, logProductMass))),
-      logMass: logProductMass,
-    };
+    const logMass = logSumExp(products.map(({ logWeights }) => logSumExp(logWeights)));
+    const law = multinormalLaw(products.flatMap((part) => scaledGroup(part, logMass)));
+    return { ...law, logMass, isSampled: false, hasExactMass: true };
   }
   const { dimension } = start[0];
-  const logKernelMass = logSumExp(kernels.logWeights) + logLevel;
-  const unit = Math.max(logProductMass, logKernelMass);
-  const excess = lazy(() => floorExcess(start, logLevel, scaledGroup(kernels, logKernelMass - logLevel)[0]));
-  const logMass =
-    exactLogMass(start, logLevel, kernels) ??
-    unit + Math.log(Math.exp(logProductMass - unit) + Math.exp(logKernelMass - unit) * sum(excess().weights));
+  const unit = logSumExp(kernels.logWeights) + logLevel;
+  const [scaled] = scaledGroup(kernels, unit - logLevel);
+  const known = exactLogMass(start, logLevel, kernels);
+  const plane = dimension === 2 ? planeIntegrals(start, logLevel, scaled) : undefined;
+  const inUnits = (part: Kernels): Kernels => ({ ...part, logWeights: part.logWeights.map((log) => log - unit) });
+  const integrals =
+    plane ??
+    sampledIntegrals(start, logLevel, scaled, products.map(inUnits), known === undefined ? known : known - unit);
+  const logMass = known ?? unit + integrals.logMass();
   // Where the start is above its floor the density is the sum of `above`, and elsewhere that of `below`.
   const above = products.flatMap((part) => scaledGroup(part, logMass));
   const below = scaledGroup(kernels, logMass - logLevel);
   const sideAt = (point: ArrayLike<number>): NormalGroup[] =>
     below.length === 0 || (above.length > 0 && logHeight(start, point) > logLevel) ? above : below;
   const logPdf = (point: ArrayLike<number>): number => logHeight(sideAt(point), point);
-  const envelope = multinormalLaw([...above, ...below]);
-  const excessShares = lazy(() => {
-    const { weights } = excess();
-    const factor = Math.max(0, -Math.expm1(logProductMass - logMass)) / sum(weights);
-    return weights.map((weight) => weight * factor || 0);
-  });
-  const smooth = lazy(() => {
-    const covariance = kernels.covariance.map((value) => value * PARTICLE_VARIANCE);
-    return multinormalLaw([
-      ...above,
-      ...scaledGroup({ centres: excess().points, logWeights: excessShares().map(Math.log), covariance }, 0),
-    ]);
-  });
+  const envelope = lazy(() => multinormalLaw([...above, ...below]));
+  const reordered = (axes: readonly number[]): JointLaw => {
+    const centres = subMatrix(kernels.centres, dimension, null, axes);
+    const covariance = subMatrix(kernels.covariance, dimension, axes, axes);
+    return jointLaw({ start: marginalGroups(start, axes), logLevel, kernels: { ...kernels, centres, covariance } });
+  };
 
   return {
+    ...integrals,
     dimension,
     logMass,
+    isSampled: !plane,
+    hasExactMass: known !== undefined || !!plane,
     logPdf,
     pdf: (point) => Math.exp(logPdf(point)),
-    cdf: (point) => smooth().cdf(point),
-    hasExactCdf: () => true,
-    moments: () => smooth().moments(),
-    marginal: (axes) => smooth().marginal(axes),
+    marginal: (axes) => (axes.length === dimension ? reordered(axes) : integrals.marginal(axes)),
     draw(random) {
       for (;;) {
-        const point = envelope.draw(random);
+        const point = envelope().draw(random);
         const ratio = Math.exp(-Math.abs(logHeight(start, point) - logLevel));
         if (random.uniform() * (1 + ratio) < 1) return point;
       }
-    },
-    squaredIntegral() {
-      // Under the floor, f² exceeds the unfloored square by the excess times f (1 + f₀/level).
-      const { points, logStart } = excess();
-      const added = excessShares().map((share, k) =>
-        share > 0
-          ? share *
-            Math.exp(logHeight(below, points.subarray(k * dimension, (k + 1) * dimension))) *
-            (1 + Math.exp(logStart[k] - logLevel))
-          : 0,
-      );
-      return (above.length > 0 ? multinormalLaw(above).squaredIntegral() : 0) + sum(added);
     },
     peaks: () =>
       peaksOf(below.length > 0 ? below : above, (point, tolerance) => terrainOf(sideAt(point), point, tolerance)),

@@ -10,7 +10,7 @@ import {
   sum,
   transpose,
 } from "@x/core";
-import { evenDraws, evenNormals } from "../distribution/even-points.js";
+import { evenDraws } from "../distribution/even-points.js";
 import { NormalGroup } from "../distribution/normal-group.js";
 import { condenseInCells } from "../kernel/cells.js";
 
@@ -81,24 +81,27 @@ export function productsOf(start: readonly NormalGroup[], { centres, logWeights,
   });
 }
 
-const PARTICLES = 20_000;
-
-/** What the floor adds, (level − f₀)₊ r, as weighted points. Kernels near or beyond the floor get most of them. */
+/**
+ * What the floor adds, (1 − f₀/level)₊ r, as weighted points made from some standard `normals`, with f₀/level at each.
+ * Kernels near or beyond the floor get most of them.
+ */
 export function floorExcess(
   start: readonly NormalGroup[],
   logLevel: number,
   kernels: NormalGroup,
-): { points: Float64Array; weights: Float64Array; logStart: Float64Array } {
+  normals: Float64Array,
+): { points: Float64Array; weights: Float64Array; ratios: Float64Array } {
   const heights = logStartAt(start, kernels.centres);
   const chances = heights.map((log) => Math.exp(-Math.max(0, log - logLevel) / 2));
   const shares = kernels.weights.map((weight, i) => weight * chances[i]);
-  const { points, sources } = evenDraws(kernels, shares, evenNormals(kernels.dimension, PARTICLES));
-  const logStart = logStartAt(start, points);
-  const unit = sum(shares) / PARTICLES;
+  const { points, sources } = evenDraws(kernels, shares, normals);
+  const all = logStartAt(start, points).map((log) => Math.exp(log - logLevel));
+  const kept = all.map((_, k) => k).filter((k) => all[k] < 1);
+  const [d, unit] = [kernels.dimension, sum(shares) / all.length];
   return {
-    points,
-    logStart,
-    weights: logStart.map((log, k) => (unit * Math.max(0, -Math.expm1(log - logLevel))) / chances[sources[k]]),
+    points: new Float64Array(d * kept.length).map((_, k) => points[kept[Math.floor(k / d)] * d + (k % d)]),
+    weights: kept.map((k) => (unit * (1 - all[k])) / chances[sources[k]]),
+    ratios: kept.map((k) => all[k]),
   };
 }
 

@@ -1,4 +1,4 @@
-import { toExtended, type Warning } from "@x/core";
+import { type RandomStream, toExtended, type Warning } from "@x/core";
 import { checkDensityOptions, type DensityFields, densityFields } from "../distribution/fields.js";
 import { lazy } from "../distribution/law.js";
 import { atomsFor, CELLS_PER_WIDTH, MOST_EXACT_TERMS, MOST_STORED_ROWS } from "../kde/estimate.js";
@@ -10,48 +10,64 @@ import type { NormalComponent } from "../mixture/components.js";
 import type { Sample } from "../sample/sample.js";
 import { Correction, reduceAtoms } from "./correction.js";
 import { type Problem, weightedByStart } from "./criteria.js";
-import { testStart, zAt } from "./diagnostic.js";
+import { type LargestZ, largestZ, testStart, zAt } from "./diagnostic.js";
 import { correctedLaw, logFloored, storeCorrectedStart } from "./law.js";
 import { mixtureOf } from "./mixture-fit.js";
 import type { HjortGladFit, HjortGladOptions, HjortGladSettings, StartDiagnostic } from "./options.js";
 import { type Selection, selectBandwidth } from "./selectors.js";
 import { chooseStart } from "./starts/choose.js";
-import { floorOf } from "./starts/start.js";
+import { floorOf, type Start } from "./starts/start.js";
+
+interface Prepared {
+  readonly problem: Problem;
+  readonly selection: Selection;
+}
 
 export function fitOneColumn(sample: Sample, options: HjortGladOptions, settings: HjortGladSettings): HjortGladFit {
   const { floorSds, resamples, confidence } = settings;
   checkDensityOptions(options, 1);
   const warnings: Warning[] = [];
   const mixture = lazy(() => mixtureOf<NormalComponent>(sample, options, warnings));
+  const mixtureLike = (other: Sample): readonly NormalComponent[] =>
+    mixtureOf<NormalComponent>(other, { components: mixture().length, seed: options.seed });
   const chosen = chooseStart(sample, {
     name: settings.start,
     fit: settings.startFit,
     given: options.startParameters,
     mixture,
-    mixtureLike: (other) => mixtureOf<NormalComponent>(other, { components: mixture().length, seed: options.seed }),
+    mixtureLike,
   });
-  const scales = scalesOf(sample);
-  const problem = {
-    sample,
-    chosen,
-    start: chosen.start,
-    floor: floorOf(chosen.start, floorSds),
-    floorSds,
-    middle: scales.middle,
+  const prepare = (
+    rows: Sample,
+    start: Start,
+    rule: typeof settings.bandwidth,
+    itsMixture: typeof mixture,
+  ): Prepared => {
+    const scales = scalesOf(rows);
+    const problem = { sample: rows, chosen, start, floor: floorOf(start, floorSds), floorSds, middle: scales.middle };
+    if (typeof rule === "number") return { problem, selection: { bandwidth: rule, rule: null, warnings: [] } };
+    return { problem, selection: selectBandwidth(problem, scales, rule, itsMixture) };
   };
-  const selection: Selection =
-    typeof settings.bandwidth === "number"
-      ? { bandwidth: settings.bandwidth, rule: null, warnings: [] }
-      : selectBandwidth(problem, scales, settings.bandwidth, mixture);
+  const { problem, selection } = prepare(sample, chosen.start, settings.bandwidth, mixture);
   const { bandwidth } = selection;
-  if (bandwidth < Infinity) checkResolvable(bandwidth, scales.middle);
+  if (bandwidth < Infinity) checkResolvable(bandwidth, problem.middle);
 
   const estimate =
     chosen.description.family === "uniform" ? plainEstimate : bandwidth === Infinity ? startAlone : correctedEstimate;
   const fields = estimate(problem, bandwidth, options, settings);
   const kernel = kernelNamed(settings.kernel);
+  const analyse = (drawn: Sample): LargestZ => {
+    const start = chosen.refit?.(drawn) ?? chosen.start;
+    const again = prepare(drawn, start, selection.rule ?? bandwidth, () => mixtureLike(drawn));
+    return largestZ(again.problem, drawn, again.selection.bandwidth, kernel);
+  };
+  const draw = (random: RandomStream): number[] => [chosen.start.draw(random)];
   const tested = resamples
-    ? testStart(problem, { bandwidth, kernel }, { ...options, resamples, confidence })
+    ? testStart(sample, largestZ(problem, sample, bandwidth, kernel), draw, analyse, {
+        ...options,
+        resamples,
+        confidence,
+      })
     : undefined;
   return {
     start: chosen.description,

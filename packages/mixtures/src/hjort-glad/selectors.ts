@@ -18,11 +18,20 @@ import { roughnessOf, standardise } from "./mise/errors.js";
 import { ifPossible } from "./starts/choose.js";
 import { meanAndSd } from "./starts/fitting.js";
 
-const SELECTORS = ["hermite", "moments", "mixture", "plug-in", "bcv", "ucv"] as const;
-const KERNEL_RULES = ["sj", "nrd0", "nrd"] as const;
-export const HJORT_GLAD_RULES = [...SELECTORS, ...KERNEL_RULES, "all"] as const;
+export const HJORT_GLAD_RULES = [
+  "hermite",
+  "moments",
+  "mixture",
+  "plug-in",
+  "bcv",
+  "ucv",
+  "sj",
+  "nrd0",
+  "nrd",
+  "all",
+] as const;
 
-type Selector = (typeof SELECTORS)[number];
+export type Selector = Exclude<HjortGladRule, "sj" | "nrd0" | "nrd" | "all">;
 
 /** A way to choose the bandwidth. `all` reports the six that are made for this estimate, and uses `hermite`. */
 export type HjortGladRule = (typeof HJORT_GLAD_RULES)[number];
@@ -44,7 +53,7 @@ export interface Selection {
   readonly warnings: Warning[];
 }
 
-export function cappedWarning(rule: string): Warning {
+function cappedWarning(rule: string): Warning {
   const message = `The ${rule} bandwidth was held to its cap of 0.707 standard deviations, which is the best one when the data are normal.`;
   return { code: "bandwidth-at-limit", message };
 }
@@ -73,12 +82,8 @@ export function selectBandwidth(
   const hermite = lazy(() => sd * hermiteBandwidth(cloud(), n));
   const least = Math.min(0.1144 * scales.robust * n ** -0.2, cap / 2);
   const criteria = lazy(() => criteriaOf(problem, least));
-  const search = (name: "bcv" | "ucv"): number => {
-    const { place, isAtLimit } = searchBandwidth(criteria()[name], least, cap);
-    if (isAtLimit && place < cap) warnings.push(bandwidthAtLimit(name, "hermite"));
-    return place;
-  };
-  const selectors: Record<Selector, () => number> = {
+  const search = (name: "bcv" | "ucv"): Searched => searchBandwidth(criteria()[name], least, cap);
+  const selectors = {
     hermite,
     moments: () => sd * momentsBandwidth(cloud(), n),
     mixture() {
@@ -90,11 +95,24 @@ export function selectBandwidth(
       const roughness = criteriaOf(problem, pilot / 2).roughness(pilot);
       return roughness > 0 ? bandwidthForRoughness((roughness * n) / (n - 1), n) : cap;
     },
-    bcv: () => search("bcv"),
-    ucv: () => search("ucv"),
   };
+  return applySelectors(rule, selectors, search, cap, warnings);
+}
+
+type Searched = ReturnType<typeof searchBandwidth>;
+
+/** Runs one selector or all, holds each to the cap, and adds to `warnings`. */
+export function applySelectors(
+  rule: Selector | "all",
+  direct: Readonly<Record<Exclude<Selector, "bcv" | "ucv">, () => number>>,
+  search: (name: "bcv" | "ucv") => Searched,
+  cap: number,
+  warnings: Warning[],
+): Selection {
   const select = (name: Selector): number => {
-    const bandwidth = selectors[name]();
+    const { place: bandwidth, isAtLimit } =
+      name === "bcv" || name === "ucv" ? search(name) : { place: direct[name](), isAtLimit: false };
+    if (isAtLimit && bandwidth < cap) warnings.push(bandwidthAtLimit(name, "hermite"));
     if (!(bandwidth < cap)) warnings.push(cappedWarning(name));
     return Math.min(bandwidth || cap, cap);
   };

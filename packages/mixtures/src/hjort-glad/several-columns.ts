@@ -1,43 +1,36 @@
-import {
-  chiSquaredUpperQuantile,
-  cholesky,
-  logSumExp,
-  normalUpper,
-  sortTogether,
-  sum,
-  toArray,
-  toExtended,
-  toRows,
-  type Warning,
-} from "@x/core";
-import { evenDraws, evenNormals } from "../distribution/even-points.js";
+import { toExtended, type Warning } from "@x/core";
 import { checkDensityOptions, densityFields } from "../distribution/fields.js";
-import { NormalGroup } from "../distribution/normal-group.js";
+import { lazy } from "../distribution/law.js";
+import { multinormalLaw } from "../distribution/multinormal-mixture.js";
 import { multinormalMixture } from "../distribution/stored.js";
 import { checkResolvable } from "../kde/options.js";
-import { inflatedSpread } from "../kde/rules.js";
-import { CHECK_FAR_VALUES, storedRows } from "../kde/several-columns.js";
+import { storedRows } from "../kde/several-columns.js";
 import type { MultinormalComponent } from "../mixture/components.js";
-import { flatRows, sphereRows } from "../sample/cloud.js";
+import { flatRows } from "../sample/cloud.js";
 import type { Sample } from "../sample/sample.js";
-import { requireIndependent, sampleCovariance } from "../sample/summaries.js";
-import { zScore } from "./diagnostic.js";
-import { hermiteBandwidth } from "./hermite.js";
-import { type JointEstimate, jointLaw, startGroups, storeJointEstimate } from "./joint-law.js";
-import { type Kernels, logHeight, logHeights, logStartAt } from "./joint-product.js";
-import { mixtureOf } from "./mixture-fit.js";
+import { requireIndependent } from "../sample/summaries.js";
+import { type LargestZ, testStart } from "./diagnostic.js";
+import { diagnoseJoint, largestJointZ } from "./joint-diagnostic.js";
+import { type JointEstimate, jointLaw, storeJointEstimate } from "./joint-law.js";
+import { type Kernels, logStartAt } from "./joint-product.js";
+import { type FlooredJointStart, selectJointBandwidth } from "./joint-selectors.js";
 import {
-  type HjortGladFit,
-  type HjortGladOptions,
-  type HjortGladSettings,
-  refuseOption,
-  type StartDiagnostic,
-} from "./options.js";
-import { cappedWarning } from "./selectors.js";
-import type { StartParameters } from "./starts/choose.js";
+  checkJointParameters,
+  fitMultinormal,
+  jointFloor,
+  meansAndCovariance,
+  polishFloor,
+  startGroups,
+} from "./joint-start.js";
+import { mixtureOf } from "./mixture-fit.js";
+import { type HjortGladFit, type HjortGladOptions, type HjortGladSettings, refuseOption } from "./options.js";
+import type { Selection, Selector } from "./selectors.js";
+import type { FittedStart, StartParameters } from "./starts/choose.js";
 
 /** The Hermite rule sums C(d + 5, 5) products for each row. */
 const MOST_HERMITE_COLUMNS = 15;
+
+type Mixture = () => readonly MultinormalComponent[];
 
 export function fitSeveralColumns(
   sample: Sample,
@@ -45,139 +38,121 @@ export function fitSeveralColumns(
   settings: HjortGladSettings,
 ): HjortGladFit {
   const { dimension: d, effectiveN: n } = sample;
+  const { floorSds, resamples, confidence, isFitted, startFit } = settings;
   const { points: at, probabilities } = checkDensityOptions(options, d);
-  checkForSeveralColumns(settings, d);
+  const rule = checkForSeveralColumns(settings, d);
   requireIndependent(sample);
   const warnings: Warning[] = [];
-  const { means, covariance: unbiased } = sampleCovariance(sample);
-  const covariance = unbiased.map((value) => (value * (n - 1)) / n);
   const isMixture = settings.start === "mixture";
-  const normal = { mean: toArray(means), covariance: toRows(covariance, d) };
-  const components = options.startParameters
-    ? checkJointParameters(options.startParameters as StartParameters, isMixture, d)
-    : isMixture
-      ? mixtureOf<MultinormalComponent>(sample, options, warnings)
-      : [{ weight: 1, ...normal }];
-  const [{ weight: _, ...first }] = components;
-  const description = isMixture
-    ? ({ family: "mixture", components } as const)
-    : ({ family: "normal", ...first } as const);
-
-  let bandwidth = settings.bandwidth;
-  if (typeof bandwidth !== "number") {
-    const cloud = sphereRows(sample, means, cholesky(covariance, 0) as Float64Array);
-    bandwidth = Math.min(Math.SQRT1_2, hermiteBandwidth(cloud, n));
-    warnings.push(...inflatedSpread(sample, "hermite", CHECK_FAR_VALUES));
-    if (bandwidth === Math.SQRT1_2) warnings.push(cappedWarning("hermite"));
-  }
-  const common = {
-    start: description,
-    bandwidth: toExtended(bandwidth),
-    bandwidthRule: settings.bandwidth === "hermite" ? ("hermite" as const) : null,
+  const given = isFitted ? undefined : checkJointParameters(options.startParameters as StartParameters, isMixture, d);
+  const fitStart = (rows: Sample, mixture: Mixture): readonly MultinormalComponent[] =>
+    given ?? (isMixture ? mixture() : [fitMultinormal(rows, startFit)]);
+  const withFloor = (rows: Sample, components: readonly MultinormalComponent[]): FlooredJointStart => {
+    const start = startGroups(components);
+    const isMomentFit = isFitted && !isMixture && startFit !== "robust";
+    return { sample: rows, start, logLevel: jointFloor(start, floorSds), isMomentFit };
   };
-  if (bandwidth === Infinity) {
-    const stored = multinormalMixture(
-      components.map(({ weight }) => weight),
-      components.map(({ mean }) => mean),
-      components.map((part) => part.covariance),
-    );
-    const fields = densityFields(stored, options, sample, { warnings });
-    return {
-      ...common,
-      integral: 1,
-      ...fields,
-      startDensity: fields.density,
-      correctionFactor: at?.map(() => 1),
-      z: at?.map(() => null),
-      warnings,
-    };
-  }
-  const matrix = covariance.map((value) => value * bandwidth ** 2);
-  for (let j = 0; j < d; j++) checkResolvable(Math.sqrt(matrix[j * (d + 1)]), means[j]);
-  const start = startGroups(components);
-  const logLevel = jointFloor(start, settings.floorSds);
-  const estimate = { start, logLevel, kernels: kernelsOf(sample, { start, logLevel }, matrix, means) };
+  const select = (floored: FlooredJointStart, by: typeof rule, mixture: Mixture): Selection =>
+    typeof by === "number"
+      ? { bandwidth: by, rule: null, warnings: [] }
+      : selectJointBandwidth(floored, by, () => startGroups(mixture()), options.seed);
+
+  const mixture = lazy(() => mixtureOf<MultinormalComponent>(sample, options, warnings));
+  const components = fitStart(sample, mixture);
+  const [{ mean, covariance }] = components;
+  const start: FittedStart = isMixture ? { family: "mixture", components } : { family: "normal", mean, covariance };
+  if (rule === Infinity) return { start, ...startAlone(components, sample, options, warnings) };
+  const rough = withFloor(sample, components);
+  const floored = { ...rough, logLevel: polishFloor(rough.start, floorSds, rough.logLevel) };
+  const selection = select(floored, rule, mixture);
+  const estimate = estimateOf(floored, selection.bandwidth);
   const law = jointLaw(estimate);
-  const fields = densityFields(storeJointEstimate(estimate), options, sample, { law, warnings });
-  if (logLevel > -Infinity && (isMixture || options.startParameters || probabilities || at)) {
-    const rough = isMixture || options.startParameters ? "the integral, the cdf" : "the cdf";
-    const message = `With a floor in several columns, ${rough} and the quantiles are good to about 0.001 in probability. Set \`floor\` to none for exact ones.`;
-    warnings.push({ code: "approximate", message });
-  }
+  warnings.push(...selection.warnings);
+  // A warning of our own covers the cdf where the floor is the cause.
+  const described = law.isSampled ? { ...law, hasExactCdf: () => true } : law;
+  const fields = densityFields(storeJointEstimate(estimate), options, sample, { law: described, warnings });
+  if (law.isSampled && (!law.hasExactMass || probabilities || at)) warnings.push(sampledFloor(law.hasExactMass));
+
+  const largestZ = lazy(() => largestJointZ(d));
+  const analyse = (drawn: Sample): LargestZ => {
+    const its = lazy(() =>
+      mixtureOf<MultinormalComponent>(drawn, { components: mixture().length, seed: options.seed }),
+    );
+    const again = withFloor(drawn, fitStart(drawn, its));
+    const { bandwidth } = select(again, rule === "all" ? "hermite" : rule, its);
+    return largestZ()(estimateOf(again, bandwidth), n);
+  };
+  const tested = resamples
+    ? testStart(sample, largestZ()(estimate, n), multinormalLaw(floored.start).draw, analyse, {
+        ...options,
+        resamples,
+        confidence,
+      })
+    : undefined;
   return {
-    ...common,
+    start,
+    bandwidth: selection.bandwidth,
+    bandwidthRule: selection.rule,
+    bandwidths: selection.bandwidths,
+    tests: tested && { start: tested.test },
+    band: tested?.band,
     integral: toExtended(Math.exp(law.logMass)),
     ...fields,
-    ...(at && diagnose(estimate, n, at)),
+    ...(at && diagnoseJoint(estimate, n, at)),
+    warnings: [...warnings, ...(tested?.warnings ?? [])],
+  };
+}
+
+function checkForSeveralColumns({ start, bandwidth, kernel }: HjortGladSettings, d: number): Selector | "all" | number {
+  if (start !== "normal" && start !== "mixture") refuseOption("For several columns `start` must be normal or mixture.");
+  if (kernel !== "gaussian") {
+    refuseOption("A `kernel` other than gaussian is for one column only. Leave it out, or give one `column`.");
+  }
+  if (bandwidth === "sj" || bandwidth === "nrd0" || bandwidth === "nrd") {
+    refuseOption(`The ${bandwidth} rule is for one column only. Give another \`bandwidth\`, such as hermite.`);
+  }
+  if (d > MOST_HERMITE_COLUMNS && ["hermite", "moments", "plug-in", "all"].includes(String(bandwidth))) {
+    refuseOption(
+      `The ${bandwidth} rule takes at most ${MOST_HERMITE_COLUMNS} columns. Set \`bandwidth\` to ucv or a number.`,
+    );
+  }
+  return bandwidth;
+}
+
+function sampledFloor(hasExactMass: boolean): Warning {
+  const message = `What the floor adds was taken from quasi-random points, so ${hasExactMass ? "" : "the integral, "}the cdf and the quantiles are good to about 0.0001 in probability. Set \`floor\` to none to avoid that.`;
+  return { code: "approximate", message };
+}
+
+function startAlone(
+  components: readonly MultinormalComponent[],
+  sample: Sample,
+  options: HjortGladOptions,
+  warnings: Warning[],
+): Omit<HjortGladFit, "start"> {
+  const stored = multinormalMixture(
+    components.map(({ weight }) => weight),
+    components.map(({ mean }) => mean),
+    components.map(({ covariance }) => covariance),
+  );
+  const fields = densityFields(stored, options, sample, { warnings });
+  return {
+    bandwidth: "Infinity",
+    bandwidthRule: null,
+    integral: 1,
+    ...fields,
+    startDensity: fields.density,
+    correctionFactor: fields.at?.map(() => 1),
+    z: fields.at?.map(() => null),
     warnings,
   };
 }
 
-function checkForSeveralColumns({ start, startFit, bandwidth, kernel, resamples }: HjortGladSettings, d: number): void {
-  if (start !== "normal" && start !== "mixture") refuseOption("For several columns `start` must be normal or mixture.");
-  if (typeof bandwidth === "string" && bandwidth !== "hermite")
-    refuseOption("For several columns `bandwidth` must be hermite or a number.");
-  if (bandwidth === "hermite" && d > MOST_HERMITE_COLUMNS) {
-    refuseOption(`The hermite rule takes at most ${MOST_HERMITE_COLUMNS} columns. Give \`bandwidth\` as a number.`);
-  }
-  const option =
-    startFit === "robust"
-      ? "A robust `startFit`"
-      : kernel !== "gaussian"
-        ? "A `kernel` other than gaussian"
-        : resamples && "`resamples`";
-  if (option) refuseOption(`${option} is for one column only. Leave it out, or give one \`column\`.`);
-}
-
-function checkJointParameters(given: StartParameters, isMixture: boolean, d: number): MultinormalComponent[] {
-  const parts = (isMixture ? given.components : [{ weight: 1, ...given }]) as MultinormalComponent[];
-  const isPoint = (list: unknown): boolean => Array.isArray(list) && list.length === d && list.every(Number.isFinite);
-  const isValid = (part: MultinormalComponent): boolean =>
-    part?.weight > 0 &&
-    isPoint(part.mean) &&
-    Array.isArray(part.covariance) &&
-    part.covariance.length === d &&
-    part.covariance.every(isPoint) &&
-    part.covariance.every((row, j) =>
-      row.every((value: number, k: number) => Math.abs(value - part.covariance[k][j]) <= 1e-9 * Math.abs(value)),
-    ) &&
-    cholesky(new Float64Array(part.covariance.flat())) !== null;
-  if (Array.isArray(parts) && parts.every(isValid) && Math.abs(sum(parts.map(({ weight }) => weight)) - 1) <= 1e-6) {
-    return parts.map(({ weight, mean, covariance }) => ({
-      weight,
-      mean: [...mean],
-      covariance: covariance.map((row) => [...row]),
-    }));
-  }
-  const wanted = `a mean of ${d} numbers and a positive definite covariance matrix`;
-  return refuseOption(
-    `For several columns \`startParameters\` must give ${isMixture ? `components whose weights sum to 1, each with ${wanted}` : wanted}.`,
-  );
-}
-
-/** The log level under which the start falls as seldom as a normal variable lies `sds` from its mean. */
-function jointFloor(start: readonly NormalGroup[], sds: number): number {
-  if (sds === Infinity) return -Infinity;
-  const chance = 2 * normalUpper(sds);
-  if (start.length === 1) return start[0].logPeak - chiSquaredUpperQuantile(chance, start[0].dimension) / 2;
-  // Draws from components of twice the variance, weighted back, reach the tails far more often.
-  const count = 20_000;
-  const parts = start.map((group) => {
-    const wide = new NormalGroup(
-      group.weights,
-      group.centres,
-      group.covariance.map((value) => 2 * value),
-    );
-    const { points } = evenDraws(wide, wide.weights, evenNormals(wide.dimension, count));
-    const drawn = logHeights(wide, points);
-    const shares = logHeights(group, points).map((log, k) => (group.weights[0] * Math.exp(log - drawn[k])) / count);
-    return [logStartAt(start, points), shares];
-  });
-  const [heights, shares] = [0, 1].map((k) => new Float64Array(parts.flatMap((part) => [...part[k]])));
-  sortTogether(heights, shares);
-  let k = 0;
-  for (let below = shares[0]; below < chance && k < heights.length - 1; below += shares[k]) k++;
-  return heights[k];
+function estimateOf({ sample, start, logLevel }: FlooredJointStart, bandwidth: number): JointEstimate {
+  const { means, covariance } = meansAndCovariance(sample);
+  const matrix = covariance.map((value) => value * bandwidth ** 2);
+  for (let j = 0; j < means.length; j++) checkResolvable(Math.sqrt(matrix[j * (means.length + 1)]), means[j]);
+  return { start, logLevel, kernels: kernelsOf(sample, { start, logLevel }, matrix, means) };
 }
 
 /** A large sample is condensed with the weights 1/f₀ where a floor bounds them, and else before they are applied. */
@@ -202,22 +177,4 @@ function kernelsOf(
   );
   const { points, weights } = storedRows({ ...sample, weights: divided }, covariance, middle);
   return { centres: points, logWeights: weights.map((weight) => Math.log(weight) - logN - logLevel), covariance };
-}
-
-function diagnose(
-  { start, logLevel, kernels }: JointEstimate,
-  n: number,
-  at: readonly (readonly number[])[],
-): StartDiagnostic {
-  const scores = at.map((point) => {
-    const kernel = new NormalGroup(Float64Array.of(1), new Float64Array(point), kernels.covariance);
-    const logCorrection = logSumExp(logHeights(kernel, kernels.centres).map((log, i) => log + kernels.logWeights[i]));
-    const logStart = logHeight(start, point);
-    const logVariance = kernel.logPeak - (point.length / 2) * Math.LN2 - Math.log(n) - Math.max(logStart, logLevel);
-    return [Math.exp(logStart), Math.exp(logCorrection), zScore(logCorrection, logVariance)];
-  });
-  const [startDensity, correctionFactor, z] = [0, 1, 2].map((k) =>
-    scores.map((score) => (Number.isNaN(score[k]) ? null : toExtended(score[k]))),
-  );
-  return { startDensity, correctionFactor, z };
 }

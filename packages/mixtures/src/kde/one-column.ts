@@ -4,7 +4,7 @@ import { condenseInCells, type Spread } from "../kernel/cells.js";
 import type { Atoms } from "../sample/merge.js";
 import type { Sample } from "../sample/sample.js";
 import { requireSpread, roughMiddle } from "../sample/summaries.js";
-import { bootstrapBands, type KdeBands, type Rows } from "./bands.js";
+import { bootstrapBands, type Rows } from "./bands.js";
 import { toUnbounded } from "./bounds.js";
 import { atomsFor, estimateFrom, exactAtomsFor, MOST_EXACT_TERMS, MOST_STORED_ROWS } from "./estimate.js";
 import { kernelEstimateLaw, storeKernelEstimate } from "./law.js";
@@ -39,6 +39,9 @@ export function fitOneColumn(given: Sample, options: KdeOptions, settings: KdeSe
       : undefined;
   const fields = densityFields(storeKernelEstimate(estimate), options, sample, { exact });
   const points = [...at, ...(fields.grid?.x ?? [])];
+  const resampled = resamples
+    ? bandsOf({ sample, atoms, bandwidth, points }, at.length, { ...options, ...settings, resamples })
+    : undefined;
   return {
     bandwidth,
     bandwidthRule: chosen.rule,
@@ -46,10 +49,8 @@ export function fitOneColumn(given: Sample, options: KdeOptions, settings: KdeSe
     upper: support[1] < Infinity ? support[1] : undefined,
     boundary,
     ...fields,
-    bands: resamples
-      ? bandsOf({ sample, atoms, bandwidth, points }, at.length, { ...options, ...settings, resamples })
-      : undefined,
-    warnings: chosen.warnings,
+    bands: resampled?.bands,
+    warnings: [...chosen.warnings, ...(resampled?.warnings ?? [])],
   };
 }
 
@@ -101,7 +102,7 @@ function bandsOf(
   { sample, atoms, bandwidth, points }: { sample: Sample; atoms: Atoms; bandwidth: number; points: readonly number[] },
   atCount: number,
   settings: KdeOptions & KdeSettings & { readonly resamples: number },
-): KdeBands {
+): ReturnType<typeof bootstrapBands> {
   if (points.length === 0) throw new XstatError("invalid-option", "`resamples` needs points. Give `at` or a `grid`.");
   // Without sampling weights, drawing among the atoms is the same as drawing rows, and there are fewer.
   const byAtom = settings.weights === undefined;

@@ -56,8 +56,8 @@ const ROOT_PI = Math.sqrt(Math.PI);
 const ROOT_TWO_PI = Math.sqrt(2 * Math.PI);
 
 /** The bandwidth that minimises the asymptotic MISE when the bias curve has this integrated square. */
-export function bandwidthForRoughness(roughness: number, n: number): number {
-  return (2 * ROOT_PI * n * roughness) ** -0.2;
+export function bandwidthForRoughness(roughness: number, n: number, dimension: number = 1): number {
+  return (((2 * ROOT_PI) ** dimension * n * roughness) / dimension) ** (-1 / (dimension + 4));
 }
 
 /** ψ_r(g) = n⁻² Σ_i Σ_j φ_g^(r)(x_i − x_j), in units of the robust scale. */
@@ -123,22 +123,24 @@ function biasedCriterion(psi: Functional, n: number): (h: number) => number {
   return (h) => (h ** 4 / 4) * psi(4, Math.SQRT2 * h) + (1 / 2 - 3 / 32) / (ROOT_PI * n * h);
 }
 
-const SCAN_POINTS = 60;
-
 /** The lowest interior local minimum over a range, or else the better end. Ties make the lower end a false minimum. */
 export function searchBandwidth(
   criterion: (h: number) => number,
   lower: number,
   upper: number,
+  { points, tolerance }: { readonly points: number; readonly tolerance: number } = { points: 60, tolerance: 1e-7 },
 ): { place: number; isAtLimit: boolean } {
-  const places = Array.from({ length: SCAN_POINTS }, (_, k) => lower * (upper / lower) ** (k / (SCAN_POINTS - 1)));
+  const places = Array.from({ length: points }, (_, k) => lower * (upper / lower) ** (k / (points - 1)));
   const scores = places.map(criterion);
   let best = -1;
-  for (let k = 1; k < SCAN_POINTS - 1; k++) {
+  for (let k = 1; k < points - 1; k++) {
     if (scores[k] < scores[k - 1] && scores[k] <= scores[k + 1] && (best < 0 || scores[k] < scores[best])) best = k;
   }
-  if (best < 0) return { place: scores[0] < scores[SCAN_POINTS - 1] ? lower : upper, isAtLimit: true };
-  return { place: findMinimum(criterion, places[best - 1], places[best + 1], 1e-7 * places[best]), isAtLimit: false };
+  if (best < 0) return { place: scores[0] < scores[points - 1] ? lower : upper, isAtLimit: true };
+  return {
+    place: findMinimum(criterion, places[best - 1], places[best + 1], tolerance * places[best]),
+    isAtLimit: false,
+  };
 }
 
 export function bandwidthAtLimit(rule: string, instead: string): Warning {

@@ -67,12 +67,15 @@ export function fitSeveralColumns(sample: Sample, options: KdeOptions, settings:
     const law = multinormalLaw([groupOf({ dimension: d, points, weights: weights.filter((weight) => weight > 0) })]);
     return Float64Array.from(at, (point) => law.pdf(point));
   };
+  const resampled = resamples
+    ? bootstrapBands(sample, evaluate, at.length, { ...options, ...settings, resamples })
+    : undefined;
   return {
     bandwidthMatrix: toRows(matrix, d),
     bandwidthRule: chosen.rule,
     ...fields,
-    bands: resamples ? bootstrapBands(sample, evaluate, at.length, { ...options, ...settings, resamples }) : undefined,
-    warnings,
+    bands: resampled?.bands,
+    warnings: [...warnings, ...(resampled?.warnings ?? [])],
   };
 }
 

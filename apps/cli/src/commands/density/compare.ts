@@ -61,17 +61,20 @@ function answer(result: ComparisonResult): string {
 function rankingTable({ ranking, criterion }: ComparisonResult): Table {
   return {
     heading: "Ranking",
-    columns: ["", "Log score", "ISE criterion", "Gap", "Standard error", ""],
+    columns: ["", "Log score", "ISE criterion", "Gap", "Standard error", "95% margin", ""],
     rows: ranking.map(
-      ({ estimator, logScore, iseCriterion, difference, differenceStandardError, distinguishable }, k) => [
+      (
+        { estimator, logScore, iseCriterion, difference, differenceStandardError, differenceMargin, distinguishable },
+        k,
+      ) => [
         estimator,
-        ...[logScore, iseCriterion, difference, differenceStandardError].map((value) =>
+        ...[logScore, iseCriterion, difference, differenceStandardError, differenceMargin].map((value) =>
           value === null ? null : Number(value),
         ),
         logScore === null ? "failed" : k === 0 ? "best" : distinguishable ? "worse" : "not distinguishable",
       ],
     ),
-    note: `A larger log score is better, and a smaller ISE criterion; either may have either sign. The gap to the best is in the ${CRITERIA[criterion]}. Folds overlap, so its standard error is only a guide.`,
+    note: `A larger log score is better, and a smaller ISE criterion; either may have either sign. The gap to the best is in the ${CRITERIA[criterion]}. Folds overlap, so its standard error is only a guide; the margin allows for that.`,
   };
 }
 

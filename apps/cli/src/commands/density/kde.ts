@@ -62,7 +62,7 @@ export default defineCommand<KdeOptions, KdeResult>({
     upper: numberFlag("the greatest value that can occur", "X"),
     boundary: wordFlag("how the bounds are kept: reflect (default), transform or linear"),
     adaptive: toggle("widen the kernels where the data are sparse"),
-    resamples: numberFlag("give pointwise bootstrap bands from this many resamples", "B"),
+    resamples: numberFlag("give pointwise bootstrap bands for the smoothed density, from this many resamples", "B"),
     confidence: FLAGS.confidence,
     ...DENSITY_FLAGS,
   },
@@ -82,20 +82,22 @@ export default defineCommand<KdeOptions, KdeResult>({
         },
         ...densityBlocks(fit, { [`Lower ${level}`]: bands?.at?.lower, [`Upper ${level}`]: bands?.at?.upper }),
         bands &&
-          `The ${level} limits come from ${bands.resamples} resamples at this bandwidth, and are ${bands.at ? "also " : ""}in the JSON result${bands.grid ? " and the picture" : ""}. They hold point by point, and leave out the bias that flattens peaks.`,
+          `The ${level} limits come from ${bands.resamples} resamples at this bandwidth, and are ${bands.at ? "also " : ""}in the JSON result${bands.grid ? " and the picture" : ""}. They hold point by point for the smoothed density, which is the true one blurred by this kernel. The true density has higher peaks and lower troughs, and may lie outside them.${bands.grid ? " The picture leaves them out where fewer than about 5 observations are near." : ""}`,
       ],
       figure(kit) {
         const observed = observedRows(context, fit);
         const title = fit.method;
         if (bandwidthMatrix) return contourPanels(kit, fit, observed, { title: `${title}: highest-density regions` });
-        const band = bands?.grid && grid?.x.map((x, k) => ({ x, y1: bands.grid?.lower[k], y2: bands.grid?.upper[k] }));
+        const limits = bands?.grid;
+        const band =
+          limits && grid?.x.map((x, k) => (limits.sparse[k] ? { x } : { x, y1: limits.lower[k], y2: limits.upper[k] }));
         const fill = kit.COLORS.series[5];
         return [
           curvePanel(kit, fit, observed, {
             title,
             label: `Estimate, bandwidth ${formatNumber(fit.bandwidth, 3)}`,
             marks: band && [kit.Plot.areaY(band, { x: "x", y1: "y1", y2: "y2", fill, fillOpacity: 0.45, clip: true })],
-            key: band && [{ label: `${level} pointwise band`, color: fill }],
+            key: band && [{ label: `${level} pointwise band for the smoothed density`, color: fill }],
           }),
         ];
       },

@@ -75,12 +75,16 @@ function describeCorrection({
 
 function describeZ({ band, tests, diagnostic, z, start }: HjortGladResult): Block {
   if (band && tests) {
-    return `The largest |z| over the start's central 95% (${formatNumber(band.from)} to ${formatNumber(band.to)}) is ${formatNumber(tests.start.statistic, 3)}. In ${formatPercent(band.confidence)} of samples drawn from the start it stays under ${formatNumber(band.limit, 3)}.`;
+    const range =
+      band.level === undefined
+        ? `${formatNumber(band.from)} to ${formatNumber(band.to)}`
+        : `where its density is at least ${formatNumber(band.level)}`;
+    return `The largest |z| over the start's central 95% (${range}) is ${formatNumber(tests.start.statistic, 3)}. In ${formatPercent(band.confidence)} of samples drawn from the start it stays under ${formatNumber(band.limit, 3)}.`;
   }
   const hasScores = start.family !== "uniform" && (diagnostic !== undefined || z?.some((value) => value !== null));
   return (
     hasScores &&
-    `The score z shows where the data are denser (above 0) or sparser than the start. It holds point by point, and is conservative at a wide bandwidth: under a true start it passes ±1.96 less often than 5% of the time. It means little near a bound, where it runs low, and where the start expects almost no data.${diagnostic ? " --plot draws it, and --resamples gives a calibrated test." : ""}`
+    `The score z shows where the data are denser (above 0) or sparser than the start. It holds point by point, and is conservative at a wide bandwidth: under a true start it passes ±1.96 less often than 5% of the time. It means little near a bound, where it runs low, and where the start expects almost no data.${diagnostic ? " --plot draws it, and" : ""} --resamples gives a calibrated test.`
   );
 }
 
