@@ -29,6 +29,7 @@ export interface HmmCheckOptions extends ModelRecordOptions, ResamplingOptions {
 
 /** The number of spells of one length. */
 export interface CheckedSpells extends CheckedValue {
+  /** In days. */
   readonly length: number;
   /** The share of spells that last at least this long. */
   readonly survival: CheckedValue;

@@ -117,3 +117,19 @@ test("a posterior without shifts is drawn from with a warning", () => {
   const plain = { ...fit, posterior: { ...fit.posterior, shifts: undefined } };
   expect([fit, plain].map((model) => codes(simulateHmm(model, options)))).toEqual([[], ["unreliable"]]);
 });
+
+test.each([
+  ["equal amounts", Array(200).fill(2)],
+  ["strict alternation", Array.from({ length: 200 }, (_, t) => t % 2)],
+  ["absurd amounts", [...seattle.slice(0, 300), 1e99, 1e-200]],
+  ["a long drought", [...Array(3000).fill(0), ...seattle.slice(0, 100)]],
+])("%s give intervals round the estimates, a warning, and a posterior to draw from", (_, days) => {
+  const fit = fitHmm(days, { ...two, components: 2, family: "gamma" });
+  expect(fit.coefficients.filter(({ lower, estimate, upper }) => !(lower <= estimate && estimate <= upper))).toEqual(
+    [],
+  );
+  expect(codes(fit)).toContain("small-sample");
+  expect(simulateHmm(fit, { from: "2001-01-01", to: "2001-03-31", draws: 20, parameterUncertainty: true }).n).toBe(
+    1800,
+  );
+});

@@ -37,6 +37,7 @@ export interface HmmFitResult extends Result, RecordSummary, HmmModel, HmmCandid
   readonly interval: "linear-response" | "variational" | "bootstrap" | null;
   readonly confidence: number;
   readonly resamples?: number;
+  /** Terms such as `transition@1:2`: the first number is the state, and the second the next state or the component. */
   readonly coefficients: readonly Coefficient[];
 }
 

@@ -42,6 +42,7 @@ export interface HmmFitOptions extends RecordOptions, ResamplingOptions {
   readonly tolerance?: number;
   /** Take plain steps only, with no extrapolation, as when comparing with another program step by step. */
   readonly plainSteps?: boolean;
+  /** The prior of variational Bayes, where it is not to be the default one. */
   readonly prior?: HmmPrior;
   /**
    * `"linear-response"`, the default, widens the variational intervals by what the unseen states leave in doubt.

@@ -1,5 +1,5 @@
 import { digamma, logGamma, sum } from "@x/core";
-import { meanOver, shapePosterior } from "../model/amount-posterior.js";
+import { GREATEST_SHAPE, LEAST_SHAPE, meanOver, shapePosterior } from "../model/amount-posterior.js";
 import type { AmountFamily, AmountPosterior } from "../model/model.js";
 import type { Maximisation } from "./climb.js";
 import { weightCounts } from "./counts.js";
@@ -37,7 +37,14 @@ function updateDirichlet(prior: readonly number[], counts: readonly number[]): D
 
 function updateAmount(posterior: AmountPosterior, family: AmountFamily): Amount {
   const { nodes, logEvidence } = shapePosterior(posterior, family);
-  const shape = meanOver(nodes, (node) => node.shape);
+  // Rounding can put a mean just outside the grid.
+  const shape = Math.min(
+    GREATEST_SHAPE,
+    Math.max(
+      LEAST_SHAPE,
+      meanOver(nodes, (node) => node.shape),
+    ),
+  );
   const rate = meanOver(nodes, ({ g, h }) => g / h);
   const meanLogConstant = meanOver(nodes, ({ shape: s, g, h }) => s * (digamma(g) - Math.log(h)) - logGamma(s));
   const meanLogLikelihood = posterior.count * meanLogConstant + (shape - 1) * posterior.sumLog - posterior.sum * rate;

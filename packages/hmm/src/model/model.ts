@@ -57,9 +57,12 @@ export interface HmmPosterior {
 export interface HmmModel {
   /** The station; `null` fits any. */
   readonly group: string | null;
+  /** From 1 for January to 12. */
   readonly months: readonly number[];
+  /** A wet day's amount is this plus a draw from a component. */
   readonly wetThreshold: number;
   readonly family: AmountFamily;
+  /** The chance of each state on the first day of a sequence. */
   readonly initial: readonly number[];
   /** Row j holds the chances of tomorrow's states after state j. */
   readonly transition: readonly (readonly number[])[];

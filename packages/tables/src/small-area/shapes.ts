@@ -39,9 +39,11 @@ export interface SmallAreaGroup {
   readonly n: number;
   /** `null` if it is taken as infinite. */
   readonly population: number | null;
+  /** The units that answered every question. */
   readonly completeCases: number;
   /** The shares among the complete cases, or `null` if there are none. */
   readonly proportions: ByCell<number> | null;
+  /** The posterior mean, with its sd and equal-tailed limits below. */
   readonly estimate: ByCell<number>;
   readonly sd: ByCell<number>;
   readonly lower: ByCell<number>;
@@ -79,8 +81,10 @@ export interface SmallAreaResult extends Result {
   /** Of τ, which has no posterior mean under the flat prior. `null` when unpooled. */
   readonly concentration: { readonly median: number; readonly lower: number; readonly upper: number } | null;
   readonly fit: {
+    /** The deviance information criterion: smaller is better. */
     readonly dic: number;
     readonly effectiveParameters: number;
+    /** Near 0 for a poor fit. It is no test: under a true model it keeps away from 0 and 1. */
     readonly predictivePValue: number;
     /** From harmonic means, and so noisy. */
     readonly logPseudoMarginalLikelihood: number;

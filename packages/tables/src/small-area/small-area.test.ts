@@ -111,6 +111,23 @@ test("doubts are reported", () => {
   expect(codes(result)).toEqual(["mostly-missing", "mostly-missing", "unreliable", "not-converged"]);
 });
 
+test("huge counts give their own shares, with a warning about the measures of fit", () => {
+  const table = [
+    [6e12, 2e12, 0],
+    [1e12, 1e12, 0],
+    [0, 0, 0],
+  ];
+  const result = fitSmallArea([table, table], { mechanism: "ignorable", chainLength: 20 });
+  expect(result.groups[0].estimate).toBeNear(
+    [
+      [0.6, 0.2],
+      [0.1, 0.1],
+    ],
+    1e-5,
+  );
+  expect(codes(result)).toContain("approximate");
+});
+
 const sized = (size) => ({ ...towns, size: [500, 500, 500, 500, ...size] });
 const wide = Object.fromEntries([..."abcdefghijkl"].map((name) => [name, [0, 1]]));
 

@@ -26,6 +26,9 @@ import { WARM_UP } from "./sampler/chain.js";
 import type { SmallAreaOptions, SmallAreaResult } from "./shapes.js";
 import { listDraws, summariseAreas, summarisePool } from "./summary.js";
 
+/** The measures of fit are small differences of log-likelihoods that are as large as the counts. */
+const MOST_PRECISE_TOTAL = 1e12;
+
 const OPTIONS = [
   "vars",
   "count",
@@ -150,6 +153,10 @@ function dataWarnings({ variables, areas, total }: Survey, missing: readonly num
     const message = `${missing[v]} of ${total} units lack ${quote(name)}. The data cannot check what the model assumes about them.`;
     warnings.push({ code: "mostly-missing", message });
   });
+  if (total > MOST_PRECISE_TOTAL) {
+    const message = "With over 1e12 units, rounding blurs the DIC and the LPML. The proportions are not affected.";
+    warnings.push({ code: "approximate", message });
+  }
   const blank = areas.filter(({ n, patternSizes }) => patternSizes.at(-1) === n).map(({ name }) => name);
   if (unpooled && blank.length > 0) {
     const message = `These areas have no classified unit, so their estimates are the prior's alone: ${quoteList(blank)}. Leave out \`unpooled\` to predict them from the others.`;
