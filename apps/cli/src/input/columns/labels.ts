@@ -37,7 +37,7 @@ export class LabelSink implements Sink {
 
   addBytes(bytes: Buffer, start: number, end: number): void {
     const at = this.find(bytes, start, end);
-    this.push(this.slots[at] > 0 ? this.slots[at + 2] : this.remember(at, bytes, start, end));
+    this.push(this.slots[at] > 0 ? this.slots[at + 2] : this.learn(bytes, start, end));
   }
 
   /** Stops at the cell that makes more than `mostLevels` levels, and returns the next row. */
@@ -72,14 +72,23 @@ export class LabelSink implements Sink {
     );
   }
 
+  /** A text is known by its spelling in UTF-8, so that a cell has one code in whatever way it comes. */
   private codeOf(text: string): number {
-    const known = this.byText.get(text);
-    if (known !== undefined) return known;
+    let code = this.byText.get(text);
+    if (code === undefined) {
+      const bytes = Buffer.from(text);
+      const at = this.find(bytes, 0, bytes.length);
+      code = this.slots[at] > 0 ? this.slots[at + 2] : this.enter(bytes, 0, bytes.length, this.addLevel(text));
+      this.byText.set(text, code);
+    }
+    return code;
+  }
+
+  private addLevel(text: string): number {
     const code = this.levels.push(text);
     if (code > LIMITS.levels)
       throw tooLarge(`a column has over ${LIMITS.levels} different labels. Check that it is the column you mean.`);
     if (code === 256 || code === 65_536) this.rehouse(this.codes.length);
-    this.byText.set(text, code);
     return code;
   }
 
@@ -99,21 +108,34 @@ export class LabelSink implements Sink {
     }
   }
 
-  private remember(at: number, bytes: Buffer, start: number, end: number): number {
-    const code = this.codeOf(cellText(bytes, start, end));
-    const [from, to] = [this.spellingBytes, this.spellingBytes + end - start];
+  /** The code of a spelling that is not yet known. */
+  private learn(bytes: Buffer, start: number, end: number): number {
+    const text = cellText(bytes, start, end);
+    let isAsWritten = text !== "" && text.length === end - start;
+    for (let i = start; i < end; i++) isAsWritten &&= bytes[i] < 128;
+    return this.enter(bytes, start, end, isAsWritten ? this.addLevel(text) : this.codeOf(text));
+  }
+
+  private enter(bytes: Buffer, start: number, end: number, code: number): number {
+    const from = this.spellingBytes;
+    const to = from + end - start;
     if (to > LIMITS.wholeBytes)
       throw tooLarge("a column holds too much different text to be labels. Check that it is the column you mean.");
     if (to > this.spellings.length) this.spellings = Buffer.concat([this.spellings], 2 * to);
-    this.spellingBytes += bytes.copy(this.spellings, from, start, end);
-    this.slots.set([from + 1, to, code], at);
+    for (let i = start; i < end; i++) this.spellings[this.spellingBytes++] = bytes[i];
+    this.place(from, to, code);
     if (6 * ++this.spellingCount > this.slots.length) {
       const old = this.slots;
       this.slots = new Int32Array(4 * old.length);
-      for (let k = 0; k < old.length; k += 3) {
-        if (old[k] > 0) this.slots.set(old.subarray(k, k + 3), this.find(this.spellings, old[k] - 1, old[k + 1]));
-      }
+      for (let k = 0; k < old.length; k += 3) if (old[k] > 0) this.place(old[k] - 1, old[k + 1], old[k + 2]);
     }
     return code;
+  }
+
+  private place(from: number, to: number, code: number): void {
+    const at = this.find(this.spellings, from, to);
+    this.slots[at] = from + 1;
+    this.slots[at + 1] = to;
+    this.slots[at + 2] = code;
   }
 }

@@ -22,17 +22,20 @@ export function settleLabels(
     (numericCodes.length > 0 && numericCodes.includes(spellNumber(level)?.value ?? Number.NaN));
   const present = sink.levels.filter((level) => !isCoded(level) && !isMissingNumber(level));
   const areNumbers = present.length > 0 && present.every(isNumberText);
-  const hasDecimalCommas = areNumbers && present.some((level) => spellNumber(level)?.proves === ",");
+  const hasDecimalCommas =
+    areNumbers && present.some((level) => level.includes(",") && spellNumber(level)?.proves === ",");
   // "1.0" is "1", but "1.10" and "01" may be codes that differ from "1.1" and "1".
   const respell = (level: string): string =>
-    areNumbers
+    areNumbers && /[.,−]/.test(level)
       ? (hasDecimalCommas ? level.replace(",", ".") : level).replace("−", "-").replace(/^(-?\d+)\.0{1,2}$/, "$1")
       : level;
 
   const levels: string[] = [];
   const codeOf = new Map<string, number>();
+  const canMerge = ignoreCase || present.some((level) => respell(level) !== level);
   const recode = sink.levels.map((written) => {
     if (isCoded(written) || (areNumbers && isMissingNumber(written))) return 0;
+    if (!canMerge) return levels.push(written);
     const level = respell(written);
     const key = ignoreCase ? level.toLowerCase() : level;
     if (!codeOf.has(key)) codeOf.set(key, levels.push(level));
@@ -45,6 +48,8 @@ export function settleLabels(
 }
 
 function caseClashes(name: string, levels: readonly string[]): Warning[] {
+  const all = levels.join("");
+  if (all === all.toLowerCase() || all === all.toUpperCase()) return [];
   const first = new Map<string, string>();
   for (const level of levels) {
     const twin = first.get(level.toLowerCase());

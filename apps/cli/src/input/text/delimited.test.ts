@@ -88,6 +88,24 @@ test("labels stay as they are, and differ in case unless asked", async () => {
   ]);
 });
 
+test("one label has one code, however it is spelt and wherever it lies in a long file", async () => {
+  const spellings = [
+    Buffer.from("Süd"),
+    Buffer.from("Süd", "latin1"),
+    Buffer.from("Süd".normalize("NFD")),
+    Buffer.from('" Süd"'),
+    Buffer.from("N"),
+    Buffer.from('"N "'),
+    Buffer.from('" "'),
+  ];
+  const rows = Array.from({ length: 7000 }, (_, i) => [spellings[(i + 1) % 7], Buffer.from(",1\n")]).flat();
+  const { data } = await new InputFile(file("labels", Buffer.concat([Buffer.from("g,n\n"), ...rows]))).columns([
+    { name: "g", kind: "labels" },
+  ]);
+  expect(data.g.levels).toEqual(["Süd", "N"]);
+  expect(Array.from(data.g.codes)).toEqual(Array.from({ length: 7000 }, (_, i) => [1, 1, 1, 2, 2, 0, 1][i % 7]));
+});
+
 test("a level after a blank row is no footnote", async () => {
   expect((await read("g\nnot at all\nyes\n\nnot at all\n", { g: "labels" })).g).toEqual([
     "not at all",
