@@ -242,7 +242,7 @@ test("empty rows and columns, missing values and fractions are reported", () => 
       [14, 9],
     ]).tests,
   );
-  expect(codes(padded)).toEqual(["empty-levels", "empty-levels"]);
+  expect(codes(padded)).toEqual(["empty-levels", "empty-levels", "small-sample"]);
   const records = independenceTest({ a: ["x", "y", "x", null], b: [1, 2, 2, 1] });
   expect([records.n, records.warnings[0].message]).toEqual([3, expect.stringContaining("table incomplete")]);
   const weighted = independenceTest([
@@ -305,3 +305,14 @@ test.each([
   [{ a: [1], b: [1], c: [1] }, {}, /Name two in `vars`/],
   [[], {}, /empty/],
 ])("%j with %j is refused", (data, options, message) => expect(() => independenceTest(data, options)).toThrow(message));
+
+test("the exact limits of the odds ratio are called wide only while the counts are small", () => {
+  const even = (count) =>
+    codes(
+      independenceTest([
+        [count, count],
+        [count, count],
+      ]),
+    );
+  expect([even(2), even(10), even(30)]).toEqual([["sparse"], ["small-sample"], []]);
+});

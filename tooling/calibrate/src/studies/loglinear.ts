@@ -107,7 +107,7 @@ export default [
     [0, 0.5, 0.0356],
   ]),
   // Each of these fits has 50 starts.
-  sizes("negative indices", 400, [
+  sizes("negative indices", 1200, [
     [-0.5, undefined, 0.1381],
     [-0.9, undefined, 0.4244],
     [-0.5, 1, 0.0661],
