@@ -15,6 +15,10 @@ export function settleLabels(
   sink: LabelSink,
   { name, ignoreCase, missingCodes }: LabelContext,
 ): { factor: Factor; warnings: Warning[] } {
+  const codes = sink.codes.subarray(0, sink.length);
+  // Columns of very many levels mostly number their units or cells, and bare digits leave nothing to settle.
+  if (missingCodes.length === 0 && !/\D/.test(sink.levels.join("")))
+    return { factor: { codes, levels: sink.levels }, warnings: [] };
   const numericCodes = missingCodes.flatMap((code) => spellNumber(code)?.value ?? []);
   const isCoded = (level: string): boolean =>
     level === "NA" ||
@@ -41,7 +45,6 @@ export function settleLabels(
     if (!codeOf.has(key)) codeOf.set(key, levels.push(level));
     return codeOf.get(key) ?? 0;
   });
-  const codes = sink.codes.subarray(0, sink.length);
   if (levels.length < recode.length)
     for (let i = 0; i < codes.length; i++) if (codes[i] > 0) codes[i] = recode[codes[i] - 1];
   return { factor: { codes, levels }, warnings: [...caseClashes(name, levels), ...misread(name, levels)] };
