@@ -1,5 +1,5 @@
 import { divergencesSimd } from "../compiled/divergences.js";
-import { RUN } from "./long-lists.js";
+import { STRIDE } from "./long-lists.js";
 import type { Shares } from "./shares.js";
 
 /** Below this length the copying, and for a single call the compiling, cost more than they save. */
@@ -13,13 +13,13 @@ interface Answer {
 
 /** Runs a kernel of `assembly/divergences.ts` on at most `RUN` cells. On `null`, plain code must do the work. */
 export function runKernel(name: "twoThirdsTerms" | "usualSums", { p, q, gaps }: Shares): Answer | null {
-  const simd = p.length < SHORTEST ? null : divergencesSimd(5 * RUN);
+  const simd = p.length < SHORTEST ? null : divergencesSimd(5 * STRIDE);
   if (!simd) return null;
   const { heap, functions } = simd;
   [p, q, gaps].forEach((values, k) => {
-    heap.set(values, k * RUN);
-    if (p.length % 2 === 1) heap[k * RUN + p.length] = k < 2 ? 1 : 0;
+    heap.set(values, k * STRIDE);
+    if (p.length % 2 === 1) heap[k * STRIDE + p.length] = k < 2 ? 1 : 0;
   });
-  const areOrdinary = functions[name](p.length, RUN) !== 0;
-  return { values: heap.subarray(3 * RUN, 3 * RUN + p.length), areOrdinary };
+  const areOrdinary = functions[name](p.length, STRIDE) !== 0;
+  return { values: heap.subarray(3 * STRIDE, 3 * STRIDE + p.length), areOrdinary };
 }

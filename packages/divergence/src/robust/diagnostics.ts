@@ -1,5 +1,5 @@
 // What is said when a fit fails or leaves a doubt.
-import { notConverged, sortTogether, type Warning, XstatError } from "@x/core";
+import { notConverged, type Warning, XstatError } from "@x/core";
 import { centreAndSpread } from "./families/built-in.js";
 import { type Density, toTheta } from "./families/density.js";
 import type { Restriction } from "./fit/restriction.js";
@@ -15,8 +15,9 @@ export function noMinimum({ model, sample }: Fitter, tuning: number, restriction
       "No fit was found under `restriction`. Check that some parameters within the bounds make it 0, and that none of its values repeats another.";
     return new XstatError("invalid-option", reason);
   }
-  const [values, shares] = [sample.whole.values.slice(), sample.whole.shares.slice()];
-  sortTogether(values, shares);
+  const { whole } = sample;
+  const values = whole.values.slice().sort();
+  const shares = whole.shares.length > 1 ? whole.shares : values.map(() => whole.shares[0]);
   // Values that differ by rounding error alone, as differences often do, count as tied.
   const slack = 1e-10 * centreAndSpread(sample.outline)[1] + 1e-14 * Math.abs(model.origin);
   let [top, most] = [0, 0];

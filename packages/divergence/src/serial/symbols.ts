@@ -57,6 +57,22 @@ function refuseWords(n: number, wordLength: number, symbolCount: number): never 
   );
 }
 
+/** A search takes branches that noise makes unpredictable, so a few cuts are all compared, with no branch. */
+function toSymbols(values: Float64Array, cuts: Float64Array): Uint16Array {
+  const symbols = new Uint16Array(values.length);
+  if (cuts.length > 5) {
+    for (let i = 0; i < values.length; i++) symbols[i] = firstAtLeast(cuts, values[i]);
+    return symbols;
+  }
+  const padded = new Float64Array(5).fill(Infinity);
+  padded.set(cuts);
+  for (let i = 0; i < values.length; i++) {
+    const x = values[i];
+    symbols[i] = +(x > padded[0]) + +(x > padded[1]) + +(x > padded[2]) + +(x > padded[3]) + +(x > padded[4]);
+  }
+  return symbols;
+}
+
 /** Cuts a series at its quantiles. Equal values always share a symbol, so ties can leave fewer than were asked for. */
 export function symbolise(values: Float64Array, options: SerialWordOptions): Text {
   const n = values.length;
@@ -66,8 +82,7 @@ export function symbolise(values: Float64Array, options: SerialWordOptions): Tex
   const cuts = findCuts(values, asked);
   const symbolCount = cuts.length + 1;
   if (symbolCount ** wordLength > n) refuseWords(n, wordLength, symbolCount);
-  const symbols = new Uint16Array(n);
-  for (let i = 0; i < n; i++) symbols[i] = firstAtLeast(cuts, values[i]);
+  const symbols = toSymbols(values, cuts);
   const message = `Equal values share a symbol, which leaves ${symbolCount} symbols in place of ${asked}. The test allows for this.`;
   return {
     symbols,

@@ -6,6 +6,7 @@ import type { ParametricFamily } from "./family.js";
 /** Values with shares that sum to 1: a sample, or the nodes of a quadrature rule. */
 export interface Weighted {
   readonly values: Float64Array;
+  /** A large sample whose values all have the same share holds it once. */
   readonly shares: Float64Array;
 }
 

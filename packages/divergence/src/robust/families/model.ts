@@ -37,7 +37,8 @@ export function onLine({ axis, isDiscrete }: Support, values: readonly number[])
 export function buildModel({ builtIn, family, support }: ChosenFamily, outline: readonly number[]): Model {
   const line = onLine(support, outline);
   const [centre, spread] = line.length > 0 ? centreAndSpread(line) : [0, 1];
-  const origin = builtIn === "normal" ? centre : 0;
+  // Shifting costs a copy of the data, and saves digits only where they lie far from 0.
+  const origin = builtIn === "normal" && Math.abs(centre) > 30 * spread ? centre : 0;
   const axes = family.parameters.map((name) =>
     axisOf(family.bounds && Object.hasOwn(family.bounds, name) ? family.bounds[name] : undefined, origin),
   );

@@ -43,7 +43,7 @@ function outlineOf(sorted: Float64Array): number[] {
 export function toSample({ origin, support }: Model, { values, sorted, outline }: Ranked): Sample {
   const n = values.length;
   const shifted = lessOrigin(sorted ?? values, origin);
-  const whole = sorted ? mergeTies(shifted) : { values: shifted, shares: new Float64Array(n).fill(1 / n) };
+  const whole = sorted ? mergeTies(shifted) : { values: shifted, shares: Float64Array.of(1 / n) };
   const sketch = whole.values.length > MOST_UNSKETCHED ? sketchOf(shifted, support.isDiscrete) : whole;
   return { n, whole, sketch, outline };
 }

@@ -1,6 +1,6 @@
 // The passes over a sample.
 import { expEach } from "@x/core";
-import { doublesList, RUN } from "../../kernel/long-lists.js";
+import { doublesList, RUN, STRIDE } from "../../kernel/long-lists.js";
 import { boxCox, type Density, type Described, type Weighted } from "../families/density.js";
 
 /** With g = (f / exp(level))^t, the means over a sample of (g − 1) / t, which is log f − level at t = 0, and of g u. */
@@ -25,9 +25,9 @@ let workspace: Workspace | undefined;
 /** A fit makes hundreds of short passes, so they share their lists. */
 function workspaceOf(length: number): Workspace {
   if (workspace?.logs.length !== length) {
-    store ??= new Float64Array(4 * RUN);
+    store ??= new Float64Array(4 * STRIDE);
     const all = store;
-    const [logs, first, second, powers] = [0, 1, 2, 3].map((k) => all.subarray(k * RUN, k * RUN + length));
+    const [logs, first, second, powers] = [0, 1, 2, 3].map((k) => all.subarray(k * STRIDE, k * STRIDE + length));
     workspace = { logs, first, second, powers };
   }
   return workspace;
@@ -41,18 +41,19 @@ export function tiltedSums(density: Density, { values, shares }: Weighted, t: nu
       const run = values.length > RUN ? values.subarray(start, start + RUN) : values;
       const described = workspaceOf(run.length);
       density.describe(run, described);
-      excess += addRun(described, shares, start, t, first);
+      excess += addRun(described, shares, shares.length > 1 ? start : 0, t, first);
     }
     return { excess, first };
   }
   const score = new Float64Array(first.length);
   for (let i = 0; i < values.length; i++) {
     const term = boxCox(density.log(values[i]) - density.level, t);
-    excess += shares[i] * term;
+    const share = shares[shares.length > 1 ? i : 0];
+    excess += share * term;
     const weight = 1 + t * term;
     if (!(weight > NEGLIGIBLE)) continue;
     density.score(values[i], score);
-    for (let j = 0; j < first.length; j++) first[j] += shares[i] * weight * score[j];
+    for (let j = 0; j < first.length; j++) first[j] += share * weight * score[j];
   }
   return { excess, first };
 }
@@ -70,11 +71,12 @@ function addRun(
     for (let i = 0; i < logs.length; i++) powers[i] = t * logs[i];
     expEach(powers, powers);
   }
+  const stride = shares.length > 1 ? 1 : 0;
   let excess = 0;
   let byFirst = 0;
   let bySecond = 0;
   for (let i = 0; i < logs.length; i++) {
-    const share = shares[start + i];
+    const share = shares[start + i * stride];
     const term = reciprocal > 0 ? (powers[i] - 1) * reciprocal : boxCox(logs[i], t);
     const weight = 1 + t * term;
     excess += share * term;
