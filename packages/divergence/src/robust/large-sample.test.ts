@@ -19,7 +19,7 @@ test.each([
   const { values: nodes, shares } = sketchOf(values, false);
   const bell = (x) => Math.exp(-0.2 * (x - 0.3) ** 2);
   const sorted = values.toSorted();
-  expect(nodes.length).toBeLessThan(1200);
+  expect(nodes.length).toBeLessThan(2000);
   expect(nodes).toEqual(nodes.toSorted());
   expect([sum(shares), nodes[0], nodes.at(-1)]).toBeNear([1, sorted[0], sorted.at(-1)]);
   expect(sum(nodes.map((x, k) => shares[k] * bell(x)))).toBeNear(sum(values.map(bell)) / values.length, 1e-7);

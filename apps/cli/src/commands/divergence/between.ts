@@ -5,7 +5,7 @@ import { columnsFlag, flagName } from "../../command/flags.js";
 import { freeNumericColumns } from "../../command/inputs.js";
 import { isWord } from "../../input/columns/spelling.js";
 import type { Columns } from "../../input/rows.js";
-import { formatNumber } from "../../report/format.js";
+import { formatNumber, plural } from "../../report/format.js";
 import type { Report } from "../../report/report.js";
 import { formatLambda, matrixTable } from "../../report/tables.js";
 import { MEASURE_FLAGS, MEASURES } from "./parts/measures.js";
@@ -75,7 +75,7 @@ function twoReport(result: BetweenResult, data: Columns): Report {
   const labels = Array.from(p, (_, i) => names?.levels[names.codes[i] - 1] ?? String(i + 1));
   const about = { labels, xLabel: "Cell" };
   return {
-    answer: `The ${name} of ${columns[0]} (p) from ${columns[1]} (q) is ${formatNumber(divergence)}, over ${result.n} cells.`,
+    answer: `The ${name} of ${columns[0]} (p) from ${columns[1]} (q) is ${formatNumber(divergence)}, over ${plural(result.n, "cell")}.`,
     blocks: [
       convention,
       {

@@ -1,10 +1,12 @@
-// A thousand weighted values on which a smooth function has nearly the mean that it has on a large sample.
+// Under two thousand weighted values on which a smooth function has nearly the mean that it has on a large sample.
 import { firstAtLeast, twoNodeRule } from "@x/core";
 import type { Weighted } from "../families/density.js";
 
-const BINS = { whole: 400, tail: 16 };
+const BINS = { whole: 256, tail: 16 };
 const PILOT_PER_BIN = 8;
 const SLOTS_PER_BIN = 16;
+/** In interquartile ranges. */
+const GRID_SPAN = 24;
 const MOST_KEPT = 64;
 const GOLDEN = 0.6180339887498949;
 
@@ -28,14 +30,13 @@ export function sketchOf(values: Float64Array, isDiscrete: boolean): Weighted {
   return { values: Float64Array.from(nodes), shares: Float64Array.from(shares) };
 }
 
-/** Cuts at a pilot's quantiles. Each bin becomes two Gauss nodes, and each tail is cut again. */
+/** Each bin between a pilot's cuts becomes two Gauss nodes, and each tail is cut again. */
 function condense(values: Float64Array, bins: number, add: Sink): void {
   if (values.length <= MOST_KEPT) {
     for (const value of values.slice().sort()) add(value, 1);
     return;
   }
-  const pilot = sortedPilot(values, PILOT_PER_BIN * bins);
-  const cuts = new Float64Array(bins - 1).map((_, k) => pilot[Math.floor(((k + 1) * pilot.length) / bins)]);
+  const cuts = cutsOf(sortedPilot(values, PILOT_PER_BIN * bins), bins);
   const { moments, below, above } = binMoments(values, cuts);
   condense(Float64Array.from(below), BINS.tail, add);
   cuts.forEach((cut, bin) => {
@@ -47,6 +48,20 @@ function condense(values: Float64Array, bins: number, add: Sink): void {
     );
   });
   condense(Float64Array.from(above), BINS.tail, add);
+}
+
+/** Quantiles; and an even grid round the median, since a bin that spans a gap between clusters is poorly condensed. */
+function cutsOf(pilot: Float64Array, bins: number): Float64Array {
+  const cuts = Array.from({ length: bins - 1 }, (_, k) => pilot[Math.floor(((k + 1) * pilot.length) / bins)]);
+  const [low, lower, median, upper, high] = [0, 0.25, 0.5, 0.75, 1].map(
+    (share) => cuts[Math.round(share * (bins - 2))],
+  );
+  const step = (GRID_SPAN * (upper - lower)) / (2 * bins);
+  for (let k = -bins; k <= bins; k++) {
+    const cut = median + k * step;
+    if (step > 0 && cut > low && cut < high) cuts.push(cut);
+  }
+  return Float64Array.from(cuts).sort();
 }
 
 /** For the bin that ends at each cut: the count, and the sums of three powers of a value's place, from −1 to 0. */

@@ -33,19 +33,24 @@ function workspaceOf(length: number): Workspace {
   return workspace;
 }
 
-export function tiltedSums(density: Density, { values, shares }: Weighted, t: number): Sums {
-  const first = new Float64Array(density.point.length);
-  let excess = 0;
-  if (density.describe) {
-    for (let start = 0; start < values.length; start += RUN) {
-      const run = values.length > RUN ? values.subarray(start, start + RUN) : values;
-      const described = workspaceOf(run.length);
-      density.describe(run, described);
-      excess += addRun(described, shares, shares.length > 1 ? start : 0, t, first);
-    }
-    return { excess, first };
+export function tiltedSums(density: Density, sample: Weighted, t: number): Sums {
+  if (!density.describe) return sumOneByOne(density, sample, t);
+  const { values, shares } = sample;
+  const totals = new Float64Array(3);
+  for (let start = 0; start < values.length; start += RUN) {
+    const run = values.length > RUN ? values.subarray(start, start + RUN) : values;
+    const described = workspaceOf(run.length);
+    density.describe(run, described);
+    if (t > SMALL_TUNING) raiseByExp(described, t);
+    else for (let i = 0; i < run.length; i++) described.powers[i] = boxCox(described.logs[i], t);
+    addRun(described, shares, start, t, totals);
   }
-  const score = new Float64Array(first.length);
+  return { excess: totals[2], first: Float64Array.of(totals[0], totals[1]) };
+}
+
+function sumOneByOne(density: Density, { values, shares }: Weighted, t: number): Sums {
+  const [first, score] = [new Float64Array(density.point.length), new Float64Array(density.point.length)];
+  let excess = 0;
   for (let i = 0; i < values.length; i++) {
     const term = boxCox(density.log(values[i]) - density.level, t);
     const share = shares[shares.length > 1 ? i : 0];
@@ -58,35 +63,38 @@ export function tiltedSums(density: Density, { values, shares }: Weighted, t: nu
   return { excess, first };
 }
 
-/** Adds a run's weighted scores to `totals`, and returns its part of the excess. */
+/** Writes (g − 1) / t into `powers`. */
+function raiseByExp({ logs, powers }: Workspace, t: number): void {
+  const reciprocal = 1 / t;
+  for (let i = 0; i < logs.length; i++) powers[i] = t * logs[i];
+  expEach(powers, powers);
+  for (let i = 0; i < powers.length; i++) powers[i] = (powers[i] - 1) * reciprocal;
+}
+
+/** Adds a run's two weighted scores, then its excess, to `totals`. */
 function addRun(
-  { logs, first, second, powers }: Workspace,
+  { first, second, powers }: Workspace,
   shares: Float64Array,
   start: number,
   t: number,
   totals: Float64Array,
-): number {
-  const reciprocal = t > SMALL_TUNING ? 1 / t : 0;
-  if (reciprocal > 0) {
-    for (let i = 0; i < logs.length; i++) powers[i] = t * logs[i];
-    expEach(powers, powers);
-  }
+): void {
   const stride = shares.length > 1 ? 1 : 0;
   let excess = 0;
   let byFirst = 0;
   let bySecond = 0;
-  for (let i = 0; i < logs.length; i++) {
-    const share = shares[start + i * stride];
-    const term = reciprocal > 0 ? (powers[i] - 1) * reciprocal : boxCox(logs[i], t);
-    const weight = 1 + t * term;
-    excess += share * term;
-    if (!(weight > NEGLIGIBLE)) continue;
-    byFirst += share * weight * first[i];
-    bySecond += share * weight * second[i];
+  for (let i = 0; i < powers.length; i++) {
+    const share = shares[(start + i) * stride];
+    const weight = 1 + t * powers[i];
+    excess += share * powers[i];
+    if (weight > NEGLIGIBLE) {
+      byFirst += share * weight * first[i];
+      bySecond += share * weight * second[i];
+    }
   }
   totals[0] += byFirst;
   totals[1] += bySecond;
-  return excess;
+  totals[2] += excess;
 }
 
 /** f^b over its largest value in the sample, at each value less `origin`. */
@@ -97,7 +105,7 @@ export function observationWeights(density: Density, values: Float64Array, origi
   for (let start = 0; start < values.length; start += RUN) {
     highest = Math.max(highest, writeLogs(density, values, origin, start, weights));
   }
-  for (let start = 0; start < values.length; start += RUN) raise(weights, start, highest, b);
+  for (let start = 0; start < values.length; start += RUN) toWeights(weights, start, highest, b);
   return weights;
 }
 
@@ -116,7 +124,7 @@ function writeLogs(density: Density, values: Float64Array, origin: number, start
   return highest;
 }
 
-function raise(logs: number[], start: number, highest: number, b: number): void {
+function toWeights(logs: number[], start: number, highest: number, b: number): void {
   const { powers } = workspaceOf(Math.min(RUN, logs.length - start));
   for (let i = 0; i < powers.length; i++) powers[i] = b * (logs[start + i] - highest);
   expEach(powers, powers);
