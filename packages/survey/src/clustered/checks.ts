@@ -3,7 +3,7 @@ import { cellLabel, checkChoice, quote, sum, type Warning, XstatError } from "@x
 import type { LoglinearFit } from "@x/tables";
 import { FEW_SMALL, sparseEffective } from "../rao-scott/statistics.js";
 import { type CorrelationEstimator, clip, isGrouped, type Moments, type Sizes } from "./estimators.js";
-import type { ClusterSample } from "./input.js";
+import type { ClusterSample } from "./sample.js";
 import type { ClusteredOptions } from "./shapes.js";
 import type { NullModel } from "./tests.js";
 

@@ -210,7 +210,7 @@ describe("properties", () => {
       const r = family === "n-inflated" ? 0.4 : truth;
       const rows = overdispersedMultinomial({ family, probabilities: [5, 3, 2], intraclusterCorrelation: r }).sample(
         Array(150).fill(size),
-        3,
+        { seed: 3 },
       );
       const { intraclusterCorrelation, standardError, converged } = fit(rows, { family, likelihood: true }).likelihood;
       expect(converged).toBe(true);

@@ -51,8 +51,9 @@ import {
   type Sizes,
   sizesOf,
 } from "./estimators.js";
-import { type ClusteredData, type ClusterSample, readClusters } from "./input.js";
+import { type ClusteredData, readClusters } from "./input.js";
 import { fitLaw } from "./likelihood.js";
+import type { ClusterSample } from "./sample.js";
 import type { ClusteredLikelihood, ClusteredOptions, ClusteredResult } from "./shapes.js";
 import { type NullModel, testModel } from "./tests.js";
 import { phiDiscrepancy } from "./user-phi.js";

@@ -1,48 +1,30 @@
 import {
-  type Cell,
-  type Column,
-  checkAmount,
   checkVars,
   type Dataset,
   droppedRows,
   isDataset,
-  isFactor,
   isList,
-  type Place,
   pickColumns,
   quote,
-  type TabulateOptions,
   tabulate,
   toFactor,
   type Variable,
-  type Warning,
   XstatError,
 } from "@x/core";
-import type { SparseClusters } from "@x/tables";
-import { readIds } from "../design/codes.js";
-import { checkNames } from "../design/options.js";
+import { readLong } from "./long-form.js";
+import {
+  type ClusterOptions,
+  type ClusterSample,
+  clusterColumn,
+  countColumn,
+  emptyClusters,
+  isMissing,
+  isWhole,
+  refuseCount,
+} from "./sample.js";
 
 /** Records or columns, or one array of counts for each cluster. */
 export type ClusteredData = Dataset | readonly ArrayLike<number>[];
-
-/** How rows of data become clusters: by `clusters` and `vars` (long form), or by `counts` (wide form). */
-export interface ClusterOptions extends TabulateOptions {
-  /** The column that names each row's cluster. With `counts` it is only a label. */
-  readonly clusters?: string | readonly string[];
-  /** The columns that hold a cluster's counts, with the last of `vars` running fastest. */
-  readonly counts?: readonly string[];
-}
-
-/** Clusters of at least one unit, over the cells of a table. */
-export interface ClusterSample {
-  readonly variables: readonly Variable[];
-  readonly clusters: SparseClusters;
-  /** A cluster's name, or else its position among the rows. */
-  readonly labels: readonly string[];
-  /** The cells marked "-", which cannot occur. */
-  readonly structural: ReadonlySet<number>;
-  readonly warnings: readonly Warning[];
-}
 
 /** Reads clusters in either form, and drops those that are empty. */
 export function readClusters(data: ClusteredData, options: ClusterOptions): ClusterSample {
@@ -65,12 +47,6 @@ export function readClusters(data: ClusteredData, options: ClusterOptions): Clus
   return readWide(names, columns[0].length, (row, j) => columns[j][row], options, labels);
 }
 
-function clusterColumn(clusters: ClusterOptions["clusters"]): string {
-  const names = checkNames("clusters", clusters);
-  if (names.length === 1) return names[0];
-  throw new XstatError("invalid-option", "`clusters` must name one column. For several stages, use survey loglinear.");
-}
-
 /** The names of clusters that have a row each. */
 function rowLabels(data: Dataset, column: string, beside: string): (string | undefined)[] {
   const { codes, levels } = toFactor(pickColumns(data, [column, beside])[0], column);
@@ -83,19 +59,6 @@ function rowLabels(data: Dataset, column: string, beside: string): (string | und
     seen.add(code);
     return levels[code - 1];
   });
-}
-
-function countColumn(column: Column, name: string): ArrayLike<Cell> {
-  if (!isFactor(column)) return column;
-  throw new XstatError("invalid-data", "counts are needed here, but the column holds labels.", { column: name });
-}
-
-const isMissing = (value: unknown): boolean => value === null || value === undefined || Number.isNaN(value);
-const isWhole = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
-
-function refuseCount(value: unknown, place: Place): never {
-  const reason = `the count ${checkAmount(value, "count", place)} is fractional or too large, and clusters hold a whole number of units. Weighted data belong in survey loglinear.`;
-  throw new XstatError("invalid-data", reason, place);
 }
 
 function readNested(data: unknown, options: ClusterOptions): ClusterSample {
@@ -183,88 +146,4 @@ function readWide(
     ...emptyClusters(rowCount - dropped - labels.length),
   ];
   return { variables, clusters: { cellCount: names.length, starts, cells, counts }, labels, structural, warnings };
-}
-
-function emptyClusters(count: number): Warning[] {
-  const message = `${count} ${count === 1 ? "cluster of size 0 was" : "clusters of size 0 were"} left out.`;
-  return count > 0 ? [{ code: "dropped-rows", message }] : [];
-}
-
-function readLong(data: Dataset, { clusters, vars, count, levels = {} }: ClusterOptions): ClusterSample {
-  const idName = clusterColumn(clusters);
-  if (!Array.isArray(vars) || vars.includes(idName)) {
-    throw new XstatError(
-      "invalid-option",
-      "`vars` must list the columns that classify the units, without that of `clusters`.",
-    );
-  }
-  const names = [...vars, idName, ...(count === undefined ? [] : [count])];
-  const columns = pickColumns(data, names);
-  const factors = vars.map((name, v) =>
-    toFactor(columns[v], name, Object.hasOwn(levels, name) ? levels[name] : undefined),
-  );
-  const bare = Object.fromEntries(vars.map((name, v) => [name, { codes: [], levels: factors[v].levels }]));
-  const { variables, counts: pooled } = tabulate(bare, { vars, levels });
-  const id = readIds(data, idName);
-  const frequencies = count === undefined ? undefined : countColumn(columns[vars.length + 1], count);
-
-  // Each cluster's rows are chained together, so that they need not be adjacent.
-  const rowCount = id.codes.length;
-  const [cellOf, earlier] = [new Int32Array(rowCount), new Int32Array(rowCount)];
-  const latest = new Int32Array(id.levels.length).fill(-1);
-  const isSeen = new Uint8Array(id.levels.length);
-  const [structural, incomplete] = [new Set<number>(), new Set<string>()];
-  let dropped = 0;
-  for (let row = 0; row < rowCount; row++) {
-    const cluster = id.codes[row];
-    const frequency = frequencies ? frequencies[row] : 1;
-    let gap = cluster < 0 ? vars.length : isMissing(frequency) ? vars.length + 1 : -1;
-    let cell = 0;
-    for (let v = 0; v < factors.length; v++) {
-      const code = factors[v].codes[row];
-      if (code === 0) gap = v;
-      cell = cell * factors[v].levels.length + code - 1;
-    }
-    if (gap >= 0) {
-      dropped++;
-      incomplete.add(names[gap]);
-      continue;
-    }
-    isSeen[cluster] = 1;
-    if (frequency === "-") structural.add(cell);
-    else if (!isWhole(frequency)) refuseCount(frequency, { row: row + 1, column: count });
-    else if (frequency > 0) {
-      cellOf[row] = cell;
-      earlier[row] = latest[cluster];
-      latest[cluster] = row;
-    }
-  }
-
-  const [cells, counts] = [new Int32Array(rowCount), new Float64Array(rowCount)];
-  const entryOf = new Int32Array(pooled.length).fill(-1);
-  const starts = [0];
-  const labels: string[] = [];
-  let end = 0;
-  latest.forEach((last, cluster) => {
-    if (last < 0) return;
-    const start = end;
-    for (let row = last; row >= 0; row = earlier[row]) {
-      const cell = cellOf[row];
-      if (entryOf[cell] < start) {
-        cells[end] = cell;
-        entryOf[cell] = end++;
-      }
-      counts[entryOf[cell]] += frequencies ? (frequencies[row] as number) : 1;
-    }
-    starts.push(end);
-    labels.push(String(id.levels[cluster]));
-  });
-  const emptyCount = isSeen.reduce((a, b) => a + b, 0) - labels.length;
-  return {
-    variables,
-    clusters: { cellCount: pooled.length, starts, cells: cells.subarray(0, end), counts: counts.subarray(0, end) },
-    labels,
-    structural,
-    warnings: [...droppedRows(dropped, rowCount, [...incomplete]), ...emptyClusters(emptyCount)],
-  };
 }

@@ -4,7 +4,7 @@ import type { ByCell, OverdispersedFamily } from "@x/tables";
 import type { LoglinearModelsOptions } from "../loglinear/models.js";
 import type { Agreement } from "./agreement.js";
 import type { CorrelationEstimator } from "./estimators.js";
-import type { ClusterOptions } from "./input.js";
+import type { ClusterOptions } from "./sample.js";
 
 /** The options of `fitClusteredLoglinear`. The default model is the saturated one. */
 export interface ClusteredOptions extends ClusterOptions, LoglinearModelsOptions, ResamplingOptions {
