@@ -175,3 +175,7 @@ test("values whose squares would overflow are refused", () => {
     surveyEstimate({ y: [1e15, 3e15], w: [1e15, 1e15] }, { column: "y", weights: "w" }).estimates[0].standardError,
   ).toBeNear(1e15);
 });
+
+test("one who asks for the median is sent to the quantile", () => {
+  expect(() => surveyEstimate({ y: [1, 2] }, { column: "y", statistic: "median" })).toThrow(/"quantile"/);
+});

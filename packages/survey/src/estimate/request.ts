@@ -64,6 +64,9 @@ export function readRequest(design: Design, options: SurveyEstimateOptions): Req
   const { data } = design;
   const { column: name, denominator, standardize, levels } = options;
   if (typeof name !== "string") throw new XstatError("invalid-option", "Name the column to summarise in `column`.");
+  // The nearest spelling would be "mean".
+  if ((options.statistic as string) === "median")
+    throw new XstatError("invalid-option", 'For the median, set `statistic` to "quantile".');
   const asked = checkChoice("statistic", options.statistic ?? "mean", STATISTICS);
   const factors = checkNames("factors", options.factors);
   const [values] = pickColumns(data, [name, ...factors]);
