@@ -35,7 +35,7 @@ export function excessVariance(curves: Curves, { sets, fitted, n }: PairMargins,
 
 export function marginWarnings(excess: number, n: number): Warning[] {
   const needed = Number(((n * excess) / MOST_EXCESS).toPrecision(2));
-  const message = `Some combinations of answers are too rare among ${n} respondents, so M2 and the other tests on the margins reject a true model too often, as may the pairs. That would take about ${needed} respondents to mend; or leave out the items that nearly all answer alike.`;
+  const message = `Some combinations of answers are too rare among ${n} respondents, so M2 and the other tests on the margins reject a true model too often, as may the pairs. Use at least ${needed} respondents, or leave out the items that nearly all answer alike.`;
   return excess > MOST_EXCESS ? [{ code: "small-sample", message }] : [];
 }
 

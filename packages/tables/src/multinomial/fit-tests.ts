@@ -117,7 +117,8 @@ export function sparseTests(
       most > 3
         ? "its normal p-value is rough and its Edgeworth p-value means nothing"
         : "its normal and Edgeworth p-values are rough";
-    const message = `A Pearson statistic has a skewness of ${Number(most.toPrecision(3))}, so ${verdict}. \`resamples\` gives better ones.`;
+    const name = ["modified", "corrected", "standardized"][skews.indexOf(most)];
+    const message = `The ${name} Pearson statistic has a skewness of ${Number(most.toPrecision(3))}, so ${verdict}. \`resamples\` gives better ones.`;
     warnings.push({ code: "approximate", message });
   }
   return { tests, warnings };

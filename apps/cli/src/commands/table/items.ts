@@ -81,7 +81,7 @@ function tests({ tests, items }: ItemModelResult): Block[] {
   };
   const { pearson, likelihoodRatio, ...onMargins } = tests;
   const shown = Object.entries(onMargins).filter(([field, test]) => test || field !== "christoffersson");
-  const note = "These hold even where most patterns of answers are never seen. M2 is the one to report.";
+  const note = "These do not need most patterns of answers to be seen. M2 is the one to report.";
   return [
     testsTable(Object.fromEntries(shown), { heading: "Tests on the margins", names, note }),
     testsTable({ pearson, likelihoodRatio }, { heading: `Tests on all 2^${items.length} patterns` }),
