@@ -212,7 +212,7 @@ export function readIds(data: Dataset, name: string): Codes {
 }
 
 /** A variance holds the square of a weight times a value, which must stay finite. */
-const LARGEST_VALUE = 1e70;
+export const LARGEST_VALUE = 1e70;
 
 /** A column of finite numbers, with NaN for a missing value. */
 export function readNumbers(data: Dataset, name: string, option: string): Float64Array {

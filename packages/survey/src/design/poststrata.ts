@@ -1,5 +1,14 @@
-import { areNumericLevels, columnNames, type Dataset, isDataset, quote, XstatError } from "@x/core";
-import { type Coded, nest, readCoded, readNumbers } from "./codes.js";
+import {
+  areNumericLevels,
+  columnNames,
+  type Dataset,
+  isDataset,
+  pickColumns,
+  quote,
+  toNumbers,
+  XstatError,
+} from "@x/core";
+import { type Coded, LARGEST_VALUE, nest, readCoded } from "./codes.js";
 import { requireIds } from "./stages.js";
 
 /** Groups whose population totals are known. */
@@ -55,11 +64,11 @@ function describe(key: string, vars: readonly string[]): string {
 function readTotals(table: Dataset, vars: readonly string[]): Map<string, number> {
   const variables = vars.map((name): Coded => readCoded(table, name));
   const known = new Map<string, number>();
-  readNumbers(table, "total", "poststratify").forEach((total, row) => {
-    if (!(total > 0) || variables.some(({ codes }) => codes[row] < 0)) {
+  toNumbers(pickColumns(table, ["total"])[0], "total").forEach((total, row) => {
+    if (!(total > 0 && total <= LARGEST_VALUE) || variables.some(({ codes }) => codes[row] < 0)) {
       throw new XstatError(
         "invalid-data",
-        `Row ${row + 1} of \`poststratify\` needs a positive total and a level in each column. Correct it.`,
+        `Row ${row + 1} of \`poststratify\` needs a positive, finite total and a level in each column. Correct it.`,
       );
     }
     const key = JSON.stringify(variables.map(({ codes, levels }) => plain(levels[codes[row]])));
