@@ -207,6 +207,7 @@ test("the test of the start rejects two modes, and has even p-values under the s
 
 test.each([
   [[2, 2, 2], {}, /constant/],
+  [[1, 1, 1, 2, 2], { start: "mixture" }, /No normal mixture.*fewer `components`/],
   [[1, 0, 2], { start: "gamma" }, /row 2.*positive/],
   [[0.5, 1], { start: "beta" }, /row 2.*between 0 and 1/],
   [

@@ -115,7 +115,7 @@ function pairedRows(
  * ∫(φ Δ(f/φ))² for a normal mixture f and the standard normal φ. A component of mean μ and precision P brings itself
  * times the quadratic |x − P(x − μ)|² + d − tr P, and the mean of a product of two quadratics is a closed form.
  */
-export function mixtureRoughness(groups: readonly NormalGroup[]): number {
+function mixtureRoughness(groups: readonly NormalGroup[]): number {
   const d = groups[0].dimension;
   const identity = diagonalMatrix(new Float64Array(d).fill(1));
   const trace = (matrix: Float64Array): number => sum(diagonalOf(matrix));

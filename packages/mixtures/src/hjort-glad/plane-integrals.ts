@@ -61,12 +61,13 @@ export function planeIntegrals(
       });
     }
     if (weights.length === 0) return;
-    const [heights, peak] = [sums().atEach(kernels.sphere(places)), Math.exp(kernels.logPeak)];
+    const [targets, peak] = [kernels.sphere(places), Math.exp(kernels.logPeak)];
     weights.forEach((weight, k) => {
       const y = places[2 * k + 1 - axis];
       let ratio = 0;
       for (const term of terms) ratio += (term.weight * normalDensity((y - term.mean) / term.sd)) / term.sd;
-      visit(y, weight * (ratio - 1) * peak * heights[k], (ratio + 1) * peak * heights[k]);
+      const height = peak * sums().at(targets, 2 * k);
+      visit(y, weight * (ratio - 1) * height, (ratio + 1) * height);
     });
   };
   const surplusAt = (axis: number, x: number, limit: number = Infinity): number => {

@@ -56,7 +56,8 @@ export function bootstrapBands(
   const values = new Float64Array(resamples);
   const limits = Array.from(replicates[0], (_, k) => {
     for (let b = 0; b < resamples; b++) values[b] = replicates[b][k];
-    return limitsOf(values, confidence);
+    // So few rows can all lie equally near a point, and then resampling them shows no spread.
+    return { ...limitsOf(values, confidence), ...(n < LEAST_LOCAL_COUNT && { isSparse: true }) };
   });
   const [at, grid] = [limits.slice(0, atCount), limits.slice(atCount)];
   const bandOf = (part: readonly Limits[]): Band | undefined =>

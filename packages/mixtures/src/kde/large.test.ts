@@ -75,12 +75,30 @@ test("the surface and the modes of a large plane are those of its density", () =
 
 test("bands mark and warn of a point with few rows near it, and of too few resamples", () => {
   const values = normals(200, 7);
-  const codes = (options) => fitKde(values, { resamples: 199, ...options }).warnings.map(({ code }) => code);
+  const codes = (options) => fitKde(values, { resamples: 79, grid: 40, ...options }).warnings.map(({ code }) => code);
   expect(fitKde(values, { resamples: 199, at: [0, 3.5], grid: 0 }).bands.at.sparse).toEqual([false, true]);
+  expect(fitKde([1], { bandwidth: 1, resamples: 99, at: 1, grid: 0 }).bands.at.sparse).toEqual([true]);
   expect([{ at: 0 }, { at: 3.5 }, { bandwidth: 0.003 }, { resamples: 20 }].map(codes)).toEqual([
     [],
     ["small-sample"],
     ["small-sample"],
     ["unreliable"],
   ]);
+});
+
+test.each([
+  ["a wild value", (x, i) => (i === 7 ? 1e12 : x), []],
+  [
+    "a value in just over a fifth of the rows, evenly spread",
+    (x, i) => (i % 5 === 0 || i === 2 ? 0.5 : x),
+    ["heavy-ties"],
+  ],
+  ["a gap", (x, i) => (i === 20_000 ? Number.NaN : 1e6 + x), ["dropped-rows"]],
+])("a long column with %s gives the same with and without WebAssembly", (_, change, codes) => {
+  const values = normals(20_001, 8).map(change);
+  const run = () => ["sj", "scott"].map((bandwidth) => fitKde(values, { bandwidth, quantiles: 0.3, grid: 0 }));
+  const [fast, plain] = [run(), withoutSimd(run)];
+  const numbersOf = (fits) => fits.flatMap(({ bandwidth, quantiles }) => [bandwidth, ...quantiles]);
+  expect(numbersOf(fast)).toBeNear(numbersOf(plain), 1e-9);
+  expect(fast[0].warnings.map(({ code }) => code)).toEqual(codes);
 });

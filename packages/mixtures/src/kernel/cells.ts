@@ -1,4 +1,5 @@
 import { sortTogether, twoNodeRule } from "@x/core";
+import { columnSimd } from "../compiled/column.js";
 import type { Atoms } from "../sample/merge.js";
 
 /** Receives a cell's number and Σw, Σwt, Σwt² and Σwt³, where t in [−½, ½] is a value's place in the cell. */
@@ -12,6 +13,7 @@ export interface Spread {
 }
 
 const MOST_DENSE_CELLS = 1 << 16;
+const RUN = 2048;
 
 /**
  * Visits the occupied cells of width `step` in rising order. Those near the middle are held in an array, and only the
@@ -24,7 +26,7 @@ function visitCells({ values, weights, middle }: Spread, step: number, visit: Ce
   const half = Math.min(MOST_DENSE_CELLS, 4 * values.length, (4 * reach) / step + 8) >> 1;
   const dense = new Float64Array(4 * (2 * half + 1));
   const far: number[] = [];
-  addNearValues(values, weights, middle, 1 / step, dense, far);
+  (values.length < RUN ? addNearValues : addNearValuesBySimd)(values, weights, middle, 1 / step, dense, far);
   const rows = new Float64Array(far);
   const places = rows.map((i) => (values[i] - middle) * (1 / step));
   const masses = rows.map((i) => (weights ? weights[i] : 1));
@@ -66,6 +68,25 @@ function addNearValues(
     } else far.push(i);
   }
 }
+
+const addNearValuesBySimd: typeof addNearValues = (values, weights, middle, perUnit, dense, far) => {
+  const start = dense.length;
+  const simd = columnSimd(start + 2 * RUN);
+  if (!simd) {
+    addNearValues(values, weights, middle, perUnit, dense, far);
+    return;
+  }
+  const { heap, functions } = simd;
+  heap.fill(0, 0, start);
+  for (let from = 0; from < values.length; from += RUN) {
+    const count = Math.min(RUN, values.length - from);
+    heap.set(values.subarray(from, from + count), start);
+    if (weights) heap.set(weights.subarray(from, from + count), start + RUN);
+    const beyond = functions.addToCells(start >> 2, start, weights ? start + RUN : -1, count, middle, perUnit);
+    for (let k = 0; k < beyond; k++) far.push(from + heap[start + k]);
+  }
+  dense.set(heap.subarray(0, start));
+};
 
 function addMoments(moments: Float64Array, k: number, weight: number, t: number): void {
   moments[k] += weight;

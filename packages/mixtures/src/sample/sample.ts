@@ -15,6 +15,7 @@ import {
   type Warning,
   XstatError,
 } from "@x/core";
+import { type ColumnProfile, profileOf } from "./profile.js";
 import { heavyTies } from "./ties.js";
 
 type Values = ArrayLike<number | null | undefined>;
@@ -53,6 +54,8 @@ export interface Sample {
   readonly n: number;
   /** (Σw)² / Σw² over the observations, which is `n` without sampling weights. */
   readonly effectiveN: number;
+  /** The profiles of some columns, by the array itself, so that a sample made from this one cannot misuse them. */
+  readonly profiles?: ReadonlyMap<Float64Array, ColumnProfile | undefined>;
   /** The row of the data, from 1, that is at this index. */
   rowOf(index: number): number;
   readonly warnings: readonly Warning[];
@@ -70,6 +73,8 @@ export interface ReadingRules {
 interface Source {
   readonly values: Float64Array;
   readonly name?: string;
+  /** Set if all values are known to be finite. */
+  readonly isComplete?: boolean;
 }
 
 /** Reads the sample of any density estimator: it drops and counts missing rows, and refuses what cannot be used. */
@@ -78,7 +83,8 @@ export function readSample(data: SampleData, options: SampleOptions, rules: Read
   const total = columns[0].length;
   const weights = checkAmounts(readBeside(data, options.weights, "weights", total), "weights");
   const counts = checkAmounts(readBeside(data, options.count, "count", total), "count");
-  const variables = columns.map((values, j) => ({ values, name: names?.[j] }));
+  const profiles = new Map(columns.map((values) => [values, profileOf(values)]));
+  const variables = columns.map((values, j) => ({ values, name: names?.[j], isComplete: !!profiles.get(values) }));
   const response = readBeside(data, rules.response, "response", total);
   const { kept, warnings } = selectRows(response ? [...variables, response] : variables, weights, counts, rules);
   const take = (values: Float64Array): Float64Array => (kept ? kept.map((row) => values[row]) : values);
@@ -94,6 +100,7 @@ export function readSample(data: SampleData, options: SampleOptions, rules: Read
     columns: columns.map(take),
     response: response && take(response.values),
     ...scaleWeights(size, weights && take(weights.values), counts && take(counts.values)),
+    profiles: kept ? undefined : profiles,
     rowOf: (index: number): number => (kept ? kept[index] : index) + 1,
   };
   const ties = response ? [] : sample.columns.flatMap((values, j) => heavyTies(values, sample, names?.[j]));
@@ -232,7 +239,8 @@ function selectRows(
 }
 
 /** Whether a column has missing values. It refuses infinite ones on the way. */
-function hasGaps({ values, name }: Source): boolean {
+function hasGaps({ values, name, isComplete }: Source): boolean {
+  if (isComplete) return false;
   let found = false;
   for (let i = 0; i < values.length; i++) {
     const value = values[i];

@@ -13,10 +13,14 @@ import { mergeTies } from "./merge.js";
 import type { Sample } from "./sample.js";
 
 /** A column's weighted mean, and its sd with divisor `effectiveN` − 1 (0 for a single value). */
-export function columnMoments({ columns, weights, effectiveN }: Sample, j: number = 0): { mean: number; sd: number } {
+export function columnMoments(
+  { columns, weights, effectiveN, profiles }: Sample,
+  j: number = 0,
+): { mean: number; sd: number } {
   const values = columns[j];
-  const centre = mean(values, weights);
-  const squares = centredProduct(values, centre, values, centre, weights);
+  const profile = weights ? undefined : profiles?.get(values);
+  const centre = profile?.mean ?? mean(values, weights);
+  const squares = profile?.squares ?? centredProduct(values, centre, values, centre, weights);
   return { mean: centre, sd: effectiveN > 1 ? Math.sqrt(squares / (effectiveN - 1)) : 0 };
 }
 
@@ -95,7 +99,8 @@ export function rangeOf(values: Float64Array): [number, number] {
 export function requireSpread(sample: Sample, remedy: string = "Give data that vary."): void {
   sample.columns.forEach((values, j) => {
     const place = { column: sample.names?.[j] ?? (sample.dimension > 1 ? String(j + 1) : undefined) };
-    const [least, greatest] = rangeOf(values);
+    const profile = sample.profiles?.get(values);
+    const [least, greatest] = profile ? [profile.least, profile.greatest] : rangeOf(values);
     if (!(least < greatest)) {
       const cause =
         sample.n < 2 ? "there are fewer than 2 values" : `every value is ${least < Infinity ? least : "missing"}`;

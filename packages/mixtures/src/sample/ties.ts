@@ -1,4 +1,5 @@
 import { quote, type Warning } from "@x/core";
+import type { ColumnProfile } from "./profile.js";
 
 const LEAST_REPEATS = 5;
 const LEAST_SHARE = 1 / 5;
@@ -7,10 +8,16 @@ interface Weighting {
   readonly weights?: Float64Array;
   readonly counts?: Float64Array;
   readonly effectiveN: number;
+  readonly profiles?: ReadonlyMap<Float64Array, ColumnProfile | undefined>;
 }
 
 /** The `heavy-ties` warning: one value occurs at least 5 times and holds over a fifth of the weight. */
-export function heavyTies(values: Float64Array, { weights, counts, effectiveN }: Weighting, name?: string): Warning[] {
+export function heavyTies(
+  values: Float64Array,
+  { weights, counts, effectiveN, profiles }: Weighting,
+  name?: string,
+): Warning[] {
+  if (!weights && (profiles?.get(values)?.mostCopies ?? Infinity) <= LEAST_SHARE * effectiveN) return [];
   let worst: { value: number; share: number; repeats: number } | undefined;
   for (const value of frequentCandidates(values, weights, LEAST_SHARE * effectiveN)) {
     let [weight, repeats] = [0, 0];

@@ -22,6 +22,8 @@ export function average({ columns: [values], weights }: Observations, f?: (x: nu
 /** The mean, and the sd with divisor n. */
 export function meanAndSd(sample: Observations): [number, number] {
   const { columns, weights, size } = sample;
+  const profile = weights ? undefined : sample.profiles?.get(columns[0]);
+  if (profile) return [profile.mean, Math.sqrt(profile.squares / size)];
   const centre = average(sample);
   return [
     centre,
