@@ -27,6 +27,6 @@ while (times.length < REPEATS.most && now() - began < REPEATS.seconds) {
   times.push((now() - start) / calls);
 }
 const seconds = Math.min(...times);
-console.log(
-  JSON.stringify({ seconds, firstSeconds, megabytes, addedMegabytes: megabytes - idle, answer } satisfies Computation),
-);
+const computation: Computation = { seconds, firstSeconds, megabytes, addedMegabytes: megabytes - idle, answer };
+// Left to end by itself, Node can wait for ever on a background compile.
+process.stdout.write(JSON.stringify(computation), () => process.exit());

@@ -34,7 +34,10 @@ export function pageRegions(finished: readonly Finished[]): Record<string, strin
     [1, 0].map((column) => {
       const rows = rates.filter(({ cells }) => cells[0].startsWith(kind));
       const label = `${kind === "Size" ? "Tests" : "Intervals"}, ${column === 1 ? "large" : "small"} samples`;
-      return [label, ...["holds", "warns", "fails", "not a default"].map((verdict) => count(rows, column, verdict))];
+      return [
+        label,
+        ...["holds", "warns", "bounded", "fails", "not a default"].map((verdict) => count(rows, column, verdict)),
+      ];
     }),
   );
   const minutes = finished.reduce((total, { outcome }) => total + outcome.seconds, 0) / 60;
@@ -43,7 +46,14 @@ export function pageRegions(finished: readonly Finished[]): Record<string, strin
     machine: `Run on ${describeMachine()}, in ${Math.round(minutes)} CPU minutes.`,
     summary: [
       markdownTable(
-        [`${studies.length} studies`, "In the band", "Outside, and warned", "Outside", "Not defaults"],
+        [
+          `${studies.length} studies`,
+          "In the band",
+          "Outside, and warned",
+          "Below, as a bound",
+          "Outside",
+          "Not defaults",
+        ],
         summary,
       ),
       `Of ${figures.length} figures from other simulations, ${same} reproduce and ${differing + failing} do not.`,

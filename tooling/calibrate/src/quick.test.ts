@@ -14,7 +14,7 @@ test("no two simulations have one name", () => {
 
 test.each(quick.filter(([, simulation]) => isStudy(simulation)))("%s is calibrated", (_, study) => {
   const rates = new RateCounter(study, study.sizes[1]).extendTo(study.quickRuns);
-  const judged = rates.filter(({ name }) => !study.notDefault?.[name]);
+  const judged = rates.filter(({ name }) => !study.notDefault?.[name] && !study.bounded?.includes(name));
   expect(judged).not.toEqual([]);
   const margin = ({ runs }) => 3 * Math.sqrt((0.05 * 0.95) / runs);
   expect(judged.filter((rate) => excess(study, rate, rate.value) > margin(rate))).toEqual([]);

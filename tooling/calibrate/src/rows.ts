@@ -26,6 +26,7 @@ function rateCell(rate: Rate | undefined, { runs }: SizeOutcome, verdict: Verdic
   const isPartly = rate.unwarned && (verdict === "fails" || (verdict === "warns" && rate.warned < 0.9));
   return [
     verdict === "fails" ? `**${figure}, fails**` : figure,
+    verdict === "bounded" && "below, as a bound",
     rate.warned >= 0.005 && `warns in ${percent(rate.warned)}`,
     rate.warned >= 0.005 && isPartly && `${show(rate.unwarned.value)} in the rest`,
     rate.runs < 0.99 * runs && `given in ${percent(rate.runs / runs)}`,

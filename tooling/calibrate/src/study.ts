@@ -32,6 +32,8 @@ export interface Study {
   readonly simulate: (size: number, random: RandomStream) => Trial;
   /** Exact or discrete tests, whose size may lie below the band. */
   readonly discrete?: readonly string[];
+  /** Tests that divide by an upper bound, since their data allow no more. A size below the band is counted apart. */
+  readonly bounded?: readonly string[];
   /** Tests and intervals that are not defaults, each with the reason. They are reported, and not judged. */
   readonly notDefault?: Readonly<Record<string, string>>;
   /** The codes of the warnings that tell a user not to trust these tests and intervals. */

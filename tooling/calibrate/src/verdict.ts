@@ -3,13 +3,13 @@ import type { Rate } from "./rates.js";
 import type { Figure, Study } from "./study.js";
 import type { Estimate } from "./tally.js";
 
-export const BANDS = { size: [0.035, 0.065], coverage: [0.93, 0.97] } as const;
+const BANDS = { size: [0.035, 0.065], coverage: [0.93, 0.97] } as const;
 /** A warning counts when at least this share of the samples carry it. */
 const MOSTLY = 0.9;
 /** A figure reproduces within this many standard errors of the difference. */
 const FIGURE_ERRORS = 3;
 
-export type Verdict = "holds" | "warns" | "fails" | "not a default";
+export type Verdict = "holds" | "warns" | "bounded" | "fails" | "not a default";
 
 /** How far a value lies outside its band; 0 inside it. */
 export function excess({ discrete = [] }: Study, { kind, name }: Rate, value: number): number {
@@ -22,6 +22,7 @@ export function excess({ discrete = [] }: Study, { kind, name }: Rate, value: nu
 export function judgeRate(study: Study, rate: Rate, isLarge: boolean): Verdict {
   if (study.notDefault?.[rate.name]) return "not a default";
   if (excess(study, rate, rate.value) === 0) return "holds";
+  if (study.bounded?.includes(rate.name) && rate.value < BANDS.size[0]) return "bounded";
   if (isLarge) return "fails";
   const restHolds = rate.unwarned !== undefined && excess(study, rate, rate.unwarned.value) === 0;
   return rate.warned >= MOSTLY || restHolds ? "warns" : "fails";

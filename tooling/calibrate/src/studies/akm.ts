@@ -67,7 +67,8 @@ function lognormal(n: number, runs: number, size: Figure, mise: Figure): Reprodu
   };
 }
 
-const VARIABILITY = "Only `bootstrapAkm` gives these bands of variability, with a warning that they are no confidence bands.";
+const VARIABILITY =
+  "Only `bootstrapAkm` gives these bands of variability, with a warning that they are no confidence bands.";
 const AT = [-1.5, -0.75, 0, 0.75, 1.5];
 
 function bands(density: number): Study {

@@ -45,7 +45,7 @@ export default [
       };
     },
     // A bound is meant to reject less than its level.
-    discrete: ["pearsonFirstOrder under a bound, for all pairs"],
+    bounded: ["pearsonFirstOrder under a bound, for all pairs"],
     notDefault: UNCORRECTED,
     warnedBy: ["few-clusters", "sparse", "small-sample"],
   },
@@ -75,7 +75,7 @@ export default [
       };
     },
     // These are divided by an upper bound, so they are meant to reject less than their level.
-    discrete: CORRECTED.flatMap((name) => [name, `nested ${name}`]),
+    bounded: CORRECTED.flatMap((name) => [name, `nested ${name}`]),
     notDefault: UNCORRECTED,
   },
 ] satisfies Simulation[];
