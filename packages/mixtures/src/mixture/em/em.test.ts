@@ -61,3 +61,12 @@ test("under the prior, a shared diagonal covariance is the closed-form mode for 
   const fit = fitMixture(groups.flat(), { components: 2, covarianceModel: "EEI", prior: "conjugate", grid: 0 });
   expect(fit.components[0].covariance.map((row, j) => row[j])).toBeNear(expected, 1e-8);
 });
+
+test("candidates with needless components are not left on a plateau", () => {
+  const random = new RandomStream(1);
+  const values = Array.from({ length: 5000 }, () => random.normal());
+  const options = { covarianceModel: "E", interval: "none", grid: 0 } as const;
+  const { candidates } = fitMixture(values, { ...options, components: [1, 2, 3, 4, 5, 6] });
+  const alone = fitMixture(values, { ...options, components: 6 });
+  expect(candidates[5].logLikelihood).toBeGreaterThan(alone.logLikelihood - 0.005);
+});

@@ -35,6 +35,9 @@ export interface Entry extends Standing {
 /** Well inside the promised 1e-6, which costs a few more steps and leaves the parameters good to many digits. */
 const FINE = 1e-8;
 
+/** Up to this many rows or bins, every candidate is climbed as finely as the leaders. */
+const MOST_CHEAP = 5000;
+
 /** A candidate this far behind cannot win, however its last digits turn out. */
 const OUT_OF_RUNNING = 20;
 
@@ -46,7 +49,15 @@ export function search(setting: Setting, plan: Plan, work: WorkOptions): Entry[]
     const outputs = runJob(stage, { partCount: chosen.length, run: (part) => step(chosen[part]) }, work);
     entries = entries.map((entry) => outputs[chosen.indexOf(entry)] ?? entry);
   };
-  if (levels.length > 1) advance("Fitting to all rows", entries, (entry) => levels.slice(1).reduce(carryOver, entry));
+  const polish = (entry: Entry): Entry => ({ ...settle(setting, entry, FINE), isPolished: true });
+  // Needless components make plateaus, on which a rough climb stops. They are crossed wherever steps are cheap, unless
+  // only degenerate peaks lie beyond.
+  const isCheap = ({ points }: Setting): boolean => !plan.isRough && points.weights.length <= MOST_CHEAP;
+  const ifSound = (entry: Entry): Entry | undefined => (entry.fits.length > 0 ? entry : undefined);
+  const finishOn = (entry: Entry, level: Setting): Entry =>
+    (isCheap(level) ? ifSound(carryOver(entry, level, FINE)) : undefined) ?? carryOver(entry, level, ROUGH);
+  if (levels.length > 1) advance("Fitting to all rows", entries, (entry) => levels.slice(1).reduce(finishOn, entry));
+  else if (isCheap(setting)) advance("Finishing", entries, (entry) => ifSound(polish(entry)) ?? entry);
   while (!plan.isRough) {
     const close = [plan.criterion, "bic" as const].flatMap((criterion) => {
       const values = entries.map((entry) => scoreOf(setting, entry)?.[criterion] ?? Infinity);
@@ -54,7 +65,7 @@ export function search(setting: Setting, plan: Plan, work: WorkOptions): Entry[]
     });
     const rough = [...new Set(close)].filter((entry) => !entry.isPolished);
     if (rough.length === 0) break;
-    advance("Polishing the leaders", rough, (entry) => ({ ...settle(setting, entry, FINE), isPolished: true }));
+    advance("Polishing the leaders", rough, polish);
   }
   emptyPool();
   return entries;
@@ -117,7 +128,7 @@ function explore(setting: Setting, { counts, models, seed, start }: Plan, work: 
 }
 
 /** Ranks a candidate's fits again on a finer level, and finishes the best there. */
-function carryOver(entry: Entry, level: Setting): Entry {
+function carryOver(entry: Entry, level: Setting, tolerance: number): Entry {
   const problem = problemOf(level, entry);
   const total = sum(level.points.weights);
   const fits = entry.fits.map(({ statistics: { sizes, means, scatters }, ...fit }) => {
@@ -125,9 +136,9 @@ function carryOver(entry: Entry, level: Setting): Entry {
     const statistics = { sizes: sizes.map((n) => n * factor), means, scatters: scatters.map((w) => w * factor) };
     return { ...fit, statistics };
   });
-  if (level.points.dimension === 1 && !level.points.labels) return settle(level, { ...entry, fits }, ROUGH);
+  if (level.points.dimension === 1 && !level.points.labels) return settle(level, { ...entry, fits }, tolerance);
   const tried = fits.map((fit) => stepEm(problem, fit, 2)).filter((fit) => survives(fit));
-  return settle(level, { ...entry, fits: tried.sort((a, b) => b.objective - a.objective) }, ROUGH);
+  return settle(level, { ...entry, fits: tried.sort((a, b) => b.objective - a.objective) }, tolerance);
 }
 
 /** Finishes the best fit, or the next if that one is discarded on the way. */
