@@ -133,10 +133,6 @@ export default [
   },
   oneMore("1 against 2 components, V", [30, 200], marronWand(1), { covarianceModel: "V" }),
   oneMore("2 against 3 components, E", [40, 200], marronWand(7), { covarianceModel: "E" }),
-  fromTheTruth(250, {
-    value: 0.123,
-    standardError: 0.003,
-    differs: "The asymptotic MISE of maximum likelihood, 0.78/n, gives 0.107 here and the printed 0.055 at n = 1,000.",
-  }),
+  fromTheTruth(250, { value: 0.123, standardError: 0.003 }),
   fromTheTruth(1000, { value: 0.055, standardError: 0.001 }),
 ] satisfies Simulation[];
