@@ -120,5 +120,10 @@ export default [
     [8, 250, 0.877, 0.007, 0.74, 0.638],
   ].map(published),
   lognormal(100, 150, { value: 4.9, standardError: 0.1 }, { value: 0.021, standardError: 0.002 }),
-  lognormal(1000, 50, { value: 6.8, standardError: 0.2 }, { value: 0.0038, standardError: 0.0002 }),
+  lognormal(
+    1000,
+    50,
+    { value: 6.8, standardError: 0.2, differs: `The cause is unknown. ${PAPER} print 7.31, which is nearer to ours.` },
+    { value: 0.0038, standardError: 0.0002 },
+  ),
 ] satisfies Simulation[];
