@@ -32,10 +32,19 @@ export interface LogitFit extends Omit<Solution, "status"> {
   readonly factor: Float64Array;
 }
 
+/** Room for a fit's lists over the rows. Fresh memory costs as much as a refit's arithmetic, so refits share one. */
+export type Workspace = Pick<LogitFit, "predictors" | "odds" | "residuals" | "curvatures">;
+
+/** A workspace for so many rows. */
+export function workspaceOf(rows: number): Workspace {
+  const [predictors, odds, residuals, curvatures] = [0, 0, 0, 0].map(() => new Float64Array(rows));
+  return { predictors, odds, residuals, curvatures };
+}
+
 const MOST_ITERATIONS = 100;
 const TOLERANCE = 1e-10;
-/** The information costs more than the rest of a step, so it is reused until some predictor has moved this far. */
-const STALE = 0.3;
+/** The information is reused until some predictor has moved this far: less far where it costs no more than a step. */
+const STALE = { dear: 0.3, cheap: 0.01 };
 /** With more rows than this, a fit to every 16th gives the start. */
 const MANY_ROWS = 50_000;
 /** Beyond this predictor a fitted probability is 0 or 1 to ten digits. */
@@ -47,9 +56,10 @@ export function expit(predictor: number): number {
 
 /** Fits a model with positive weights, and refuses data that are separated. */
 export function fitLogit(model: LogitModel, y: Float64Array, weights: Float64Array): LogitFit {
-  const { status, ...solution } = solveLogit(model, y, weights, roughStart(model, y, weights));
+  const workspace = workspaceOf(y.length);
+  const { status, ...solution } = solveLogit(model, y, weights, roughStart(model, y, weights), workspace);
   if (status === "separated") refuseSeparation(model, solution.coefficients);
-  const [residuals, curvatures] = [new Float64Array(y.length), new Float64Array(y.length)];
+  const { residuals, curvatures } = workspace;
   linearise(solution.odds, y, weights, residuals, curvatures);
   const factor = cholesky(model.information(curvatures));
   if (factor) return { ...solution, model, converged: status === "converged", residuals, curvatures, factor };
@@ -70,9 +80,15 @@ function isCategorical(matrix: TermMatrix): matrix is TermMatrix & { readonly pa
   return matrix.patterns?.held.length === matrix.terms.length;
 }
 
-/** Solves for the coefficients. Weights may be 0 or negative. */
-export function solveLogit(model: TermMatrix, y: Float64Array, weights: Float64Array, start?: Start): Solution {
-  if (!isCategorical(model)) return solveByNewton(model, y, weights, start);
+/** Solves for the coefficients. Weights may be 0 or negative. The solution's lists lie in the workspace. */
+export function solveLogit(
+  model: TermMatrix,
+  y: Float64Array,
+  weights: Float64Array,
+  start?: Start,
+  workspace: Workspace = workspaceOf(y.length),
+): Solution {
+  if (!isCategorical(model)) return solveByNewton(model, y, weights, start, workspace);
   // Each pattern becomes two rows, of its non-events and of its events.
   const { codes, count, terms } = model.patterns;
   const pooled = new Float64Array(2 * count);
@@ -84,21 +100,38 @@ export function solveLogit(model: TermMatrix, y: Float64Array, weights: Float64A
   const doubled = terms.map((term) => pickTerm(term, twice));
   const small = new TermMatrix(doubled, model.count, undefined, model.free);
   const from = start && { coefficients: start.coefficients, predictors: small.predict(start.coefficients) };
-  const solution = solveByNewton(small, new Float64Array(2 * count).fill(1, count), pooled, from);
-  return { ...solution, predictors: gather(solution.predictors, codes), odds: gather(solution.odds, codes) };
+  const solution = solveByNewton(
+    small,
+    new Float64Array(2 * count).fill(1, count),
+    pooled,
+    from,
+    workspaceOf(2 * count),
+  );
+  return {
+    ...solution,
+    predictors: gather(solution.predictors, codes, workspace.predictors),
+    odds: gather(solution.odds, codes, workspace.odds),
+  };
 }
 
 /** With step halving, until no predictor moves by 1e-10. */
-function solveByNewton(model: TermMatrix, y: Float64Array, weights: Float64Array, start?: Start): Solution {
+function solveByNewton(
+  model: TermMatrix,
+  y: Float64Array,
+  weights: Float64Array,
+  start: Start | undefined,
+  { predictors, odds, residuals, curvatures }: Workspace,
+): Solution {
   const coefficients = start?.coefficients.slice() ?? new Float64Array(model.free.length);
-  const predictors = start?.predictors.slice() ?? new Float64Array(y.length);
-  const [residuals, curvatures] = [new Float64Array(y.length), new Float64Array(y.length)];
-  const odds = start?.odds?.slice() ?? oddsOf(predictors);
+  if (start) predictors.set(start.predictors);
+  else predictors.fill(0);
+  if (start?.odds) odds.set(start.odds);
+  else writeOdds(predictors, odds);
   let factor: Float64Array | null = null;
   let [staleness, lastMove, iterations] = [Infinity, Infinity, 0];
   while (iterations < MOST_ITERATIONS) {
     linearise(odds, y, weights, residuals, curvatures);
-    if (staleness > STALE) {
+    if (staleness > (model.isLight ? STALE.cheap : STALE.dear)) {
       factor = cholesky(model.information(curvatures), iterations === 0 ? 1e-12 : 1e-14);
       staleness = 0;
     }
@@ -146,10 +179,8 @@ function linearise(
   }
 }
 
-function oddsOf(predictors: Float64Array): Float64Array {
-  const odds = new Float64Array(predictors.length);
+function writeOdds(predictors: Float64Array, odds: Float64Array): void {
   for (let i = 0; i < odds.length; i++) odds[i] = Math.exp(Math.min(predictors[i], 700));
-  return odds;
 }
 
 /** Moves the predictors. For a small move the series of exp is exact in doubles, and several times faster. */

@@ -53,6 +53,11 @@ export class TermMatrix {
     this.factors = own.filter(isFactor);
   }
 
+  /** Whether `information` takes only a pass or two over the rows. */
+  get isLight(): boolean {
+    return this.triples.length <= 1 && this.factors.length === 0;
+  }
+
   /** Xβ. */
   predict(
     coefficients: Float64Array,

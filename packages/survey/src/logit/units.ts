@@ -20,7 +20,7 @@ import { linearisedSpread, type Scores } from "../variance/linearised.js";
 import { replicateSpread, requireVariances } from "../variance/replicated.js";
 import { allocate } from "../variance/root.js";
 import { coefficientFields, fitWarnings, modelFields, reportedRoot } from "./coefficients.js";
-import { binomialTerms, expit, fitLogit, type LogitFit, solveLogit } from "./fit.js";
+import { binomialTerms, expit, fitLogit, type LogitFit, solveLogit, workspaceOf } from "./fit.js";
 import { readRecords, type WrittenModel } from "./input.js";
 import { gather } from "./kernels.js";
 import { LogitModel } from "./model.js";
@@ -122,11 +122,12 @@ function refitted(
   const [count, total] = [fit.coefficients.length, replicates.scales.length];
   const size = Math.ceil(total / MOST_PARTS);
   const [all, weights] = [new Float64Array(design.weights.length), new Float64Array(rows.length)];
+  const workspace = workspaceOf(rows.length);
   const run = (part: number): Float64Array => {
     const values = new Float64Array(Math.min(size, total - part * size) * count).fill(Number.NaN);
     for (let k = 0; k * count < values.length; k++) {
       if (!fillReplicateWeights(design, replicates, part * size + k, all)) continue;
-      const { status, coefficients } = solveLogit(fit.model, y, gather(all, rows, weights), fit);
+      const { status, coefficients } = solveLogit(fit.model, y, gather(all, rows, weights), fit, workspace);
       if (status === "converged") values.set(coefficients, k * count);
     }
     return values;
