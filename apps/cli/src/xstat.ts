@@ -12,4 +12,6 @@ void respond(process.argv.slice(2)).then(({ status, pieces }) => {
     if (code !== "EPIPE") print(2, [`xstat: the output could not be written (${code}).\n`]);
     process.exitCode = status || Number(code !== "EPIPE");
   }
+  // All is written. Left to end by itself, Node 20 waits for its background compiler, and can wait for ever.
+  process.exit();
 });
