@@ -22,7 +22,7 @@ export default [
     file: { command: ["density", "hjort-glad", "--column", "x", "--at", AT.join()], answer: answerOf },
     growth: { of: "values", time: 10, memory: 10 },
     peer: {
-      name: "the formulas in R, by a weighted density(); error 1e-3, no cdf, modes or z",
+      name: "the formulas in R, by a weighted density() on 2,048 bins; no cdf, modes or z",
       language: "R",
       isBaseline: true,
       code: `

@@ -17,9 +17,9 @@ const fitted =
   (): number[] =>
     answerOf(fitKde(x, options));
 
-// Its own error, from linear binning and a recursive filter, is about 1e-3 of the peak here; ours is under 1e-7.
+// Against exact sums at 32 of its grid points, at a bandwidth of 0.06, it erred by 8e-5 of the peak, and we by 4e-11.
 const fastKde = (options: string): Peer => ({
-  name: "fast-kde, 512 bins, error 1e-3 (ours 1e-7), no modes",
+  name: "fast-kde, 512 bins, error 1e-4 of the peak (ours 1e-10), no modes",
   language: "JavaScript",
   packages: ["fast-kde"],
   setup: "const values = Array.from(x);",
