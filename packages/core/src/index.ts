@@ -50,7 +50,6 @@ export {
 } from "./linear/cholesky.js";
 export {
   type Eigensystem,
-  generalisedEigenvalues,
   pseudoInverse,
   symmetricEigen,
   symmetricEigenvalues,
@@ -60,13 +59,14 @@ export { diagonalMatrix, diagonalOf, subMatrix, toRows, transpose } from "./line
 export { crossProduct, dot, multiply, sandwich } from "./linear/products.js";
 export { tridiagonalEigenvalues } from "./linear/tridiagonal.js";
 export { setBits } from "./numeric/bits.js";
+export { gather } from "./numeric/gather.js";
 export { logSumExp, productDifference, sum } from "./numeric/precision.js";
 export { firstAtLeast, sortTogether } from "./numeric/sort.js";
 export { numericGradient, numericHessian, numericJacobian } from "./optimise/differences.js";
 export { findMinimum } from "./optimise/golden-section.js";
-export { minimiseLimitedMemory } from "./optimise/limited-memory.js";
-export { type CurvedObjective, minimiseNewton, type NewtonMinimum, type NewtonOptions } from "./optimise/newton.js";
-export { type MinimiseOptions, type Minimum, minimise, type Objective } from "./optimise/quasi-newton.js";
+export { minimizeLimitedMemory } from "./optimise/limited-memory.js";
+export { type CurvedObjective, minimizeNewton, type NewtonMinimum, type NewtonOptions } from "./optimise/newton.js";
+export { type MinimizeOptions, type Minimum, minimize, type Objective } from "./optimise/quasi-newton.js";
 export { findRisingRoot, findRoot } from "./optimise/root.js";
 export {
   checkChoice,
@@ -115,6 +115,7 @@ export { type Simd, simdModule } from "./simd/module.js";
 export { betaQuantile } from "./special/beta-quantile.js";
 export { compositionCount } from "./special/compositions.js";
 export { digamma, logFactorial, logGamma, trigamma } from "./special/gamma.js";
+export { logistic } from "./special/logistic.js";
 export { normalDensity, normalQuantile, normalUpper } from "./special/normal.js";
 export { chiSquaredUpperQuantile, fUpperQuantile, tQuantile, tUpper } from "./special/quantiles.js";
 export { logBinomialProbability, logHypergeometricProbability, logPoissonProbability } from "./special/saddle-point.js";

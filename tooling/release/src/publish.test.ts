@@ -23,12 +23,16 @@ function version() {
   shell("npm run version-packages && git add -A && git commit -q --allow-empty -m Version", copy);
 }
 
-async function publish() {
+function publish() {
   shell("npm run publish-packages", copy, { npm_config_registry: registry.url });
   for (const { name, version } of MEMBERS.map((member) => manifestOf(join(copy, member)))) {
-    const published = await (await fetch(registry.url + name)).json();
-    expect([name, published["dist-tags"].latest]).toEqual([name, version]);
-    expect(JSON.stringify(published.versions[version].dependencies ?? {})).not.toContain("workspace:");
+    const published = JSON.parse(shell(`npm view ${name} --json`, copy));
+    expect([name, published.version, published.dist.tarball]).toEqual([
+      name,
+      version,
+      expect.stringContaining(registry.url),
+    ]);
+    expect(JSON.stringify(published.dependencies ?? {})).not.toContain("workspace:");
   }
 }
 
@@ -45,24 +49,24 @@ test("a package's first version is 0.1.0, with a changelog", () => {
   for (const member of firsts) expect(readFileSync(join(copy, member, "CHANGELOG.md"), "utf8")).toContain("## 0.1.0");
 });
 
-test("what is published installs and works", async () => {
-  await publish();
+test("what is published installs and works", () => {
+  publish();
   const project = installed("@x/survey", "@x/cli");
   expectSurveyToWork(project, SCOPES[0]);
   expectCommandToWork(project);
 });
 
-test("versions are independent", async () => {
+test("versions are independent", () => {
   const before = versions();
   writeFileSync(join(copy, ".changeset/mend.md"), '---\n"@x/hmm": patch\n"@x/cli": patch\n---\n\nMend something.\n');
   version();
   expect(MEMBERS.filter((_, i) => versions()[i] !== before[i])).toEqual(["packages/hmm", "apps/cli"]);
-  await publish();
+  publish();
 });
 
-test("the packages publish under another scope", async () => {
+test("the packages publish under another scope", () => {
   shell(`npm run rescope -- ${SCOPES[1]} && git commit -q -a -m Rescope`, copy);
-  await publish();
+  publish();
   const project = installed("@rehearsal/survey", "@rehearsal/cli");
   expectSurveyToWork(project, SCOPES[1]);
   expectCommandToWork(project);

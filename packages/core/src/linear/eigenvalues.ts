@@ -1,5 +1,4 @@
-import { cholesky, solveLower } from "./cholesky.js";
-import { diagonalMatrix, orderOf, transpose } from "./matrix.js";
+import { diagonalMatrix, orderOf } from "./matrix.js";
 import { crossProduct, runDot } from "./products.js";
 import { tridiagonalEigenvalues } from "./tridiagonal.js";
 
@@ -128,15 +127,4 @@ export function pseudoInverse(
   const least = tolerance * Math.max(values[0], -values[values.length - 1]);
   const reciprocals = values.map((value) => (Math.abs(value) > least ? 1 / value : 0));
   return { inverse: crossProduct(vectors, values.length, reciprocals), rank: reciprocals.filter(Boolean).length };
-}
-
-/**
- * The falling eigenvalues of B⁻¹A for symmetric A and B, or `null` unless B is positive definite.
- *
- * @example
- * generalisedEigenvalues(diagonalMatrix([2, 12]), diagonalMatrix([2, 4])); // => [3, 1]
- */
-export function generalisedEigenvalues(a: Float64Array, b: Float64Array): Float64Array | null {
-  const factor = cholesky(b);
-  return factor && symmetricEigenvalues(solveLower(factor, transpose(solveLower(factor, a), orderOf(a))));
 }

@@ -45,7 +45,6 @@ test("factors, solves, inverses and spectra rebuild a positive definite matrix",
       expect(core.choleskyLogDeterminant(factor)).toBeNear(core.sum(values.map(Math.log)), 0, 1e-10);
       const falling = [...values].sort((x, y) => y - x);
       expect(core.symmetricEigenvalues(a)).toBeNear(falling, 1e-11);
-      expect(core.generalisedEigenvalues(multiply(a, a, order), a)).toBeNear(falling, 1e-9);
     }),
   );
 });

@@ -1,6 +1,6 @@
 import { dot } from "../linear/products.js";
 import { largestMagnitude } from "../summary/magnitude.js";
-import type { MinimiseOptions, Minimum, Objective } from "./quasi-newton.js";
+import type { MinimizeOptions, Minimum, Objective } from "./quasi-newton.js";
 
 const MEMORY = 20;
 
@@ -33,7 +33,7 @@ function uphill(gradient: Float64Array, secants: readonly Secant[]): Float64Arra
 }
 
 /**
- * As `minimise`, in time and memory proportional to the number of parameters: limited-memory BFGS (Nocedal 1980).
+ * As `minimize`, in time and memory proportional to the number of parameters: limited-memory BFGS (Nocedal 1980).
  * `noise` is the rounding error of the objective, below which only the gradient can show progress.
  *
  * @example
@@ -41,12 +41,12 @@ function uphill(gradient: Float64Array, secants: readonly Secant[]): Float64Arra
  *   gradient[0] = 2 * (x[0] - 3);
  *   return (x[0] - 3) ** 2;
  * };
- * minimiseLimitedMemory(bowl, [0]).point[0]; // => 3
+ * minimizeLimitedMemory(bowl, [0]).point[0]; // => 3
  */
-export function minimiseLimitedMemory(
+export function minimizeLimitedMemory(
   objective: Objective,
   start: ArrayLike<number>,
-  options: MinimiseOptions & { readonly noise?: number } = {},
+  options: MinimizeOptions & { readonly noise?: number } = {},
 ): Minimum {
   const { tolerance = 1e-8, maxIterations = 2000, maxStep = 1, noise = 0 } = options;
   let point = Float64Array.from(start);

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { minimiseLimitedMemory, minimiseNewton, numericGradient, numericHessian } from "../index.js";
+import { minimizeLimitedMemory, minimizeNewton, numericGradient, numericHessian } from "../index.js";
 
 const valley = ([x, y]) => 100 * (y - x * x) ** 2 + (1 - x) ** 2;
 const slope = ([x, y]) => [-400 * x * (y - x * x) - 2 * (1 - x), 200 * (y - x * x)];
@@ -14,10 +14,10 @@ test.each([
   [-1.2, 1],
   [0, 5],
 ])("Newton's method descends Rosenbrock's valley from (%d, %d)", (...start) => {
-  const { point, converged } = minimiseNewton(objective, start);
+  const { point, converged } = minimizeNewton(objective, start);
   expect(converged).toBe(true);
   expect(point).toBeNear([1, 1], 1e-9);
-  expect(minimiseNewton(objective, start, { maxIterations: 2 }).converged).toBe(false);
+  expect(minimizeNewton(objective, start, { maxIterations: 2 }).converged).toBe(false);
 });
 
 test("differences agree with exact derivatives", () => {
@@ -27,7 +27,7 @@ test("differences agree with exact derivatives", () => {
 });
 
 test("limited-memory BFGS descends the valley too", () => {
-  const { point, converged } = minimiseLimitedMemory(
+  const { point, converged } = minimizeLimitedMemory(
     (x, gradient) => objective(x, gradient, new Float64Array(4)),
     [-1.2, 1],
   );

@@ -35,9 +35,9 @@ export interface NewtonMinimum extends Minimum {
  *   hessian[0] = Math.exp(x);
  *   return Math.exp(x) - 2 * x;
  * };
- * minimiseNewton(objective, [0]).point[0]; // => Math.LN2
+ * minimizeNewton(objective, [0]).point[0]; // => Math.LN2
  */
-export function minimiseNewton(
+export function minimizeNewton(
   objective: CurvedObjective,
   start: ArrayLike<number>,
   options: NewtonOptions = {},

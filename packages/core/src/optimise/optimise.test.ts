@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { findMinimum, findRisingRoot, findRoot, minimise } from "../index.js";
+import { findMinimum, findRisingRoot, findRoot, minimize } from "../index.js";
 
 test("roots of smooth, flat and broken functions", () => {
   expect(findRoot((x) => Math.cos(x), 0, 3, 1e-14)).toBeNear(Math.PI / 2);
@@ -17,8 +17,8 @@ test("a descent crosses Rosenbrock's valley, and says so when it is cut short", 
     gradient.set([-2 * (1 - x) - 400 * x * (y - x * x), 200 * (y - x * x)]);
     return (1 - x) ** 2 + 100 * (y - x * x) ** 2;
   };
-  const { point, converged } = minimise(valley, [-1.2, 1]);
+  const { point, converged } = minimize(valley, [-1.2, 1]);
   expect(converged).toBe(true);
   expect(point).toBeNear([1, 1], 1e-7);
-  expect(minimise(valley, [-1.2, 1], { maxIterations: 3 }).converged).toBe(false);
+  expect(minimize(valley, [-1.2, 1], { maxIterations: 3 }).converged).toBe(false);
 });

@@ -13,7 +13,7 @@ export interface Minimum {
 }
 
 /** When a descent stops. */
-export interface MinimiseOptions {
+export interface MinimizeOptions {
   /** It has converged when no part of the gradient is larger than this. */
   readonly tolerance?: number;
   readonly maxIterations?: number;
@@ -29,9 +29,9 @@ export interface MinimiseOptions {
  *   gradient[0] = 2 * (x[0] - 3);
  *   return (x[0] - 3) ** 2;
  * };
- * minimise(bowl, [0]).point[0]; // => 3
+ * minimize(bowl, [0]).point[0]; // => 3
  */
-export function minimise(objective: Objective, start: ArrayLike<number>, options: MinimiseOptions = {}): Minimum {
+export function minimize(objective: Objective, start: ArrayLike<number>, options: MinimizeOptions = {}): Minimum {
   const { tolerance = 1e-8, maxIterations = 500, maxStep = 1 } = options;
   const size = start.length;
   let point = Float64Array.from(start);

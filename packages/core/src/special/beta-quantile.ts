@@ -1,4 +1,5 @@
 import { findRisingRoot } from "../optimise/root.js";
+import { logistic } from "./logistic.js";
 import { betaLower } from "./tails.js";
 
 /**
@@ -10,7 +11,6 @@ import { betaLower } from "./tails.js";
  */
 export function betaQuantile(probability: number, a: number, b: number): number {
   if (probability === 0 || probability === 1) return probability;
-  const logistic = (logit: number): number => 1 / (1 + Math.exp(-logit));
   const excess = (logit: number): number => {
     const [x, y] = [logistic(logit), logistic(-logit)];
     return probability <= 0.5 ? betaLower(x, y, a, b) - probability : 1 - probability - betaLower(y, x, b, a);

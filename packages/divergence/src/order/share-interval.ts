@@ -1,4 +1,4 @@
-import { findRisingRoot, type IntervalEstimate, normalQuantile } from "@x/core";
+import { findRisingRoot, type IntervalEstimate, logistic, normalQuantile } from "@x/core";
 
 type Pair = readonly [number, number];
 
@@ -13,7 +13,7 @@ export function shareInterval(counts: Pair, sizes: Pair, confidence: number): In
   const start = Math.log((second + 0.5) / (first + 0.5));
   const limit = (side: number): number => {
     const logOdds = findRisingRoot((y) => signedRoot(counts, sizes, y) - side * z, start, 1, 1e-14);
-    return 1 / (1 + Math.exp(-logOdds));
+    return logistic(logOdds);
   };
   const estimate = second / (first + second);
   return {

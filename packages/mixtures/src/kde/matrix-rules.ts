@@ -4,7 +4,7 @@ import {
   diagonalMatrix,
   diagonalOf,
   dot,
-  minimise,
+  minimize,
   multiply,
   RandomStream,
   sandwich,
@@ -192,7 +192,7 @@ function minimiseOverMatrices(
   };
   const square = (factor: Float64Array): Float64Array => multiply(factor, transpose(factor, d), d);
   const slopes = new Float64Array(d * d);
-  const { point, converged } = minimise(
+  const { point, converged } = minimize(
     (x, gradient) => {
       const factor = factorAt(x);
       const value = objective(square(factor), factor, slopes);

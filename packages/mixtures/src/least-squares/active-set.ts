@@ -1,6 +1,6 @@
-import { sum } from "@x/core";
+import { gather, sum } from "@x/core";
 import { type Bell, firstOverlaps, gramMatrix, sumBells } from "./overlap.js";
-import { lowestApart, type Points, pick, thinEvenly } from "./points.js";
+import { lowestApart, type Points, thinEvenly } from "./points.js";
 import { factorCost } from "./skyline.js";
 
 /** Minimise Q = a′Ga − 2a′p over a ≥ 0, Σa = 1, where G holds the overlaps of the centres. */
@@ -56,7 +56,7 @@ export function solveProgramme(programme: Programme, options: SolverOptions = {}
   let working = union(thinEvenly(centres.count, WORKING_SET), support);
   let recent = working;
   for (let iterations = 0, goal = Math.max(tolerance, 1e-6); ; ) {
-    const part = { centres: centres.pick(working), targets: pick(targets, working), overlap };
+    const part = { centres: centres.pick(working), targets: gather(targets, working), overlap };
     const solved = solveDirectly(part, placesIn(working, support), goal, maxIterations - iterations);
     iterations += solved.iterations;
     support = solved.support.map((place) => working[place]);
@@ -134,7 +134,7 @@ function descend(
   placesIn(members, fit.support).forEach((place, k) => {
     weights[place] = fit.weights[k];
   });
-  const wanted = pick(targets, members);
+  const wanted = gather(targets, members);
   const kept = new Float64Array(members.length).fill(1);
   const [goal, even] = [wanted.slice(), kept.slice()];
   for (;;) {

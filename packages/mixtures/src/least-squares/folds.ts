@@ -1,7 +1,7 @@
-import { sortTogether, toShares } from "@x/core";
+import { gather, sortTogether, toShares } from "@x/core";
 import { mergeRows } from "../sample/merge.js";
 import type { Sample } from "../sample/sample.js";
-import { Points, pick } from "./points.js";
+import { Points } from "./points.js";
 import type { Rows } from "./rows.js";
 
 export const FOLD_COUNT = 5;
@@ -59,5 +59,5 @@ function dealt(count: number, fold: number): number {
 function occupied(points: Points, shares: Float64Array): Rows {
   const rows: number[] = [];
   for (let i = 0; i < shares.length; i++) if (shares[i] > 0) rows.push(i);
-  return { points: points.pick(rows), shares: pick(shares, rows) };
+  return { points: points.pick(rows), shares: gather(shares, rows) };
 }

@@ -1,4 +1,4 @@
-import { sortTogether } from "@x/core";
+import { gather, sortTogether } from "@x/core";
 
 /** A list of points, flat and row by row. "Sorted" means by the first coordinate. */
 export class Points {
@@ -92,13 +92,6 @@ export class Points {
   }
 }
 
-/** The values at some indices. */
-export function pick(values: ArrayLike<number>, indices: ArrayLike<number>): Float64Array {
-  const picked = new Float64Array(indices.length);
-  for (let i = 0; i < picked.length; i++) picked[i] = values[indices[i]];
-  return picked;
-}
-
 /** At most `most` (2 or more) of the indices below `count`, evenly spread, with the first and the last. */
 export function thinEvenly(count: number, most: number): Int32Array {
   const indices = new Int32Array(Math.min(count, most));
@@ -116,7 +109,7 @@ export function lowestApart(
   const left: number[] = [];
   for (let i = 0; i < scores.length; i++) if (scores[i] < limit) left.push(i);
   const order = new Float64Array(left);
-  sortTogether(pick(scores, left), order);
+  sortTogether(gather(scores, left), order);
   const chosen: number[] = [];
   for (let place = 0; place < order.length && chosen.length < most; place++) {
     const i = order[place] | 0;

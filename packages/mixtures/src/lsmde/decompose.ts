@@ -1,6 +1,6 @@
-import { mean, sum, type Warning, XstatError } from "@x/core";
+import { gather, mean, sum, type Warning, XstatError } from "@x/core";
 import { type Programme, solveProgramme } from "../least-squares/active-set.js";
-import { linkedGroups, Points, pick } from "../least-squares/points.js";
+import { linkedGroups, Points } from "../least-squares/points.js";
 import { distinctRows, type Rows } from "../least-squares/rows.js";
 import type { ShiftKernel } from "./kernels.js";
 import { meshAxes, meshPoints, signedWeights } from "./mesh.js";
@@ -72,9 +72,9 @@ export function poolClusters({ means, weights }: Decomposition, kernel: ShiftKer
     centres
       .pick(group)
       .columns()
-      .map((column) => mean(column, pick(weights, group))),
+      .map((column) => mean(column, gather(weights, group))),
   );
-  const totals = Float64Array.from(groups, (group) => sum(pick(weights, group)));
+  const totals = Float64Array.from(groups, (group) => sum(gather(weights, group)));
   return distinctRows(kernel.outward(Points.of(middles, means.dimension)).columns(), totals);
 }
 

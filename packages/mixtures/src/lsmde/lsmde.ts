@@ -1,6 +1,7 @@
 import {
   checkOptionNames,
   dot,
+  gather,
   notConverged,
   runJob,
   sealResult,
@@ -19,7 +20,6 @@ import {
   perColumn,
 } from "../least-squares/bandwidth.js";
 import type { KernelComponent } from "../least-squares/components.js";
-import { pick } from "../least-squares/points.js";
 import { distinctRows, Frame, middleOf, type Rows } from "../least-squares/rows.js";
 import { readSample, type SampleData } from "../sample/sample.js";
 import { decompose, poolClusters, programmeOf } from "./decompose.js";
@@ -144,8 +144,8 @@ function refine(rows: Rows, clusters: Rows, n: number, warnings: Warning[]): Lsm
   const kept = heavy.length > 0 ? heavy : all;
   const logRows = { points: EXPONENTIAL_KERNEL.inward(rows.points), shares: rows.shares };
   const { weights, logMeans, meanLogDensity, converged, iterations } = refineByEm(logRows, {
-    weights: toShares(pick(clusters.shares, kept)),
-    logMeans: pick(clusters.points.values, kept).map(Math.log),
+    weights: toShares(gather(clusters.shares, kept)),
+    logMeans: gather(clusters.points.values, kept).map(Math.log),
   });
   const alive = (_: number, k: number): boolean => weights[k] > 0;
   const { points, shares } = distinctRows([logMeans.filter(alive).map(Math.exp)], weights.filter(alive));

@@ -1,6 +1,7 @@
+import { gather } from "@x/core";
 import { solveProgramme } from "../least-squares/active-set.js";
 import { NORMAL_OVERLAP } from "../least-squares/overlap.js";
-import { type Points, pick } from "../least-squares/points.js";
+import type { Points } from "../least-squares/points.js";
 import { evaluateEach, type SmoothedPilot } from "./smoothed.js";
 
 /** Sorted centres with the best weights for them, all positive. `level` is λ, the value of D at each. */
@@ -21,7 +22,7 @@ export function weigh(pilot: SmoothedPilot, given: Points): Fit {
     { centres, targets: evaluateEach(pilot, centres), overlap: NORMAL_OVERLAP },
     { tolerance: 1e-11, start: order.map((_, k) => k), maxIterations: 50 },
   );
-  return { centres: centres.pick(support), weights, objective, level, sources: new Int32Array(pick(order, support)) };
+  return { centres: centres.pick(support), weights, objective, level, sources: new Int32Array(gather(order, support)) };
 }
 
 /** D(μ) = Σ w_k G(μ − μ_k) − b(μ), half the rate at which Q changes as weight is put at μ, with two derivatives. */

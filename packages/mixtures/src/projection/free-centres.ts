@@ -1,7 +1,7 @@
-import { mean, type RandomStream, type WorkOptions } from "@x/core";
+import { gather, mean, type RandomStream, type WorkOptions } from "@x/core";
 import { solveProgramme } from "../least-squares/active-set.js";
 import { NORMAL_OVERLAP, sumBells } from "../least-squares/overlap.js";
-import { linkedGroups, lowestApart, Points, pick } from "../least-squares/points.js";
+import { linkedGroups, lowestApart, Points } from "../least-squares/points.js";
 import { type Dip, findDips } from "./descent.js";
 import { type Fit, weigh } from "./fit.js";
 import { Slider } from "./slide.js";
@@ -107,7 +107,7 @@ function pooled({ centres, weights }: Fit, groups: readonly number[][]): Points 
     centres
       .pick(group)
       .columns()
-      .map((column) => mean(column, pick(weights, group))),
+      .map((column) => mean(column, gather(weights, group))),
   );
   return centres.pick([...weights.keys()].filter((k) => !gone.has(k))).concat(Points.of(means, centres.dimension));
 }

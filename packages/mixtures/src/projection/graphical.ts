@@ -1,6 +1,5 @@
-import { categoricalSampler, type RandomStream } from "@x/core";
+import { categoricalSampler, gather, type RandomStream } from "@x/core";
 import { groupItems } from "../lattice/cell-index.js";
-import { pick } from "../least-squares/points.js";
 import { type BinnedAxis, tabulateBins } from "./bins.js";
 import type { Junction } from "./cliques.js";
 import type { RowPilot } from "./smoothed.js";
@@ -122,7 +121,7 @@ export class GraphicalPilot implements RowPilot {
     const visit = (node: Node, group: number, point: Float64Array, random: RandomStream): Float64Array => {
       const { order, starts } = groups.get(node) as ReturnType<typeof groupItems>;
       const cells = order.subarray(starts[group], starts[group + 1]);
-      const cell = cells[categoricalSampler(pick(node.chances, cells))(random)];
+      const cell = cells[categoricalSampler(gather(node.chances, cells))(random)];
       node.own.forEach((j, a) => {
         point[j] = axes[j].draw(node.bins[a][cell], random);
       });

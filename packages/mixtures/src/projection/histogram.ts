@@ -1,6 +1,5 @@
-import { categoricalSampler, type RandomStream } from "@x/core";
+import { categoricalSampler, gather, type RandomStream } from "@x/core";
 import { groupItems } from "../lattice/cell-index.js";
-import { pick } from "../least-squares/points.js";
 import { type BinnedAxis, tabulateBins } from "./bins.js";
 import type { RowPilot } from "./smoothed.js";
 
@@ -34,7 +33,7 @@ export class HistogramPilot implements RowPilot {
     const starts = new Int32Array(order.keys()).filter(
       (place) => place === 0 || leading.some((axis) => axis[order[place]] !== axis[order[place - 1]]),
     );
-    this.shares = pick(shares, order);
+    this.shares = gather(shares, order);
     this.lastBins = order.map((cell) => bins[last][cell]);
     this.runStarts = new Int32Array(starts.length + 1).fill(order.length);
     this.runStarts.set(starts);

@@ -1,4 +1,4 @@
-import { minimiseLimitedMemory } from "@x/core";
+import { minimizeLimitedMemory } from "@x/core";
 import { firstOverlaps, NORMAL_OVERLAP } from "../least-squares/overlap.js";
 import { Points } from "../least-squares/points.js";
 import { factorCost, Skyline } from "../least-squares/skyline.js";
@@ -76,7 +76,7 @@ export class Slider {
       });
       return scale * fit.objective;
     };
-    minimiseLimitedMemory(objective, new Float64Array(values.length), {
+    minimizeLimitedMemory(objective, new Float64Array(values.length), {
       tolerance: 1e-6,
       maxIterations: 60,
       maxStep: 0.3,

@@ -1,4 +1,4 @@
-import { diagonalMatrix, generalisedEigenvalues, sandwich } from "@x/core";
+import { cholesky, diagonalMatrix, sandwich, solveLower, symmetricEigenvalues, transpose } from "@x/core";
 import { expect, test } from "vitest";
 import { schoolSample } from "../fixtures/school-sample.js";
 import { surveyDesign, surveyGoodnessOfFitTest, surveyIndependenceTest, surveyTable } from "../index.js";
@@ -61,8 +61,11 @@ test("with empty cells the design effects are those of the defining formula", ()
   const [above, below] = [middle, diagonalMatrix(reciprocals)].map((matrix) =>
     sandwich(Float64Array.from(contrasts), matrix),
   );
+  // Those of below⁻¹ above, by its symmetric form.
+  const factor = cholesky(below);
+  const symmetric = solveLower(factor, transpose(solveLower(factor, above), Math.sqrt(above.length)));
   expect(surveyIndependenceTest(design, { vars, subset }).eigenvalues).toBeNear(
-    [...generalisedEigenvalues(above, below)],
+    [...symmetricEigenvalues(symmetric)],
     1e-9,
   );
 });

@@ -1,4 +1,4 @@
-import { minimiseLimitedMemory, runJob, type WorkOptions } from "@x/core";
+import { logistic, minimizeLimitedMemory, runJob, type WorkOptions } from "@x/core";
 import { type OverdispersedFamily, overdispersedLikelihood, type SparseClusters } from "@x/tables";
 import type { Chart } from "./chart.js";
 import { designEffectOf, type Sizes } from "./estimators.js";
@@ -41,7 +41,7 @@ export function fitLaw(
     const scale = Math.sqrt(sizes.n / count / designEffectOf(start, sizes));
     const at = (x: Float64Array): Omit<Peak, "converged"> => {
       const z = x.slice(1).map((value) => value / scale);
-      const correlation = isFree ? 1 / (1 + Math.exp(-x[0])) : start;
+      const correlation = isFree ? logistic(x[0]) : start;
       const rho = Math.sqrt(correlation);
       const { value, slope } = likelihood(chart.probabilities(z), rho, scores);
       return { z, correlation, logLikelihood: value, slope: rho > 0 ? slope / (2 * rho) : 0 };
@@ -56,7 +56,7 @@ export function fitLaw(
       return -logLikelihood / count;
     };
     const first = [isFree ? Math.log(start / (1 - start)) : 0, ...from.map((value) => value * scale)];
-    const { point, converged } = minimiseLimitedMemory(objective, first, {
+    const { point, converged } = minimizeLimitedMemory(objective, first, {
       tolerance: 1e-9 + noise,
       maxStep: 2,
       noise,

@@ -1,5 +1,5 @@
 // A logit model for the rates of cells: section 2 of Roberts, Rao and Kumar (1987), whose equations are cited by number.
-import { choleskySolve, multiply, quoteList, sum, toArray, type Warning } from "@x/core";
+import { choleskySolve, logistic, multiply, quoteList, sum, toArray, type Warning } from "@x/core";
 import { regressionDesign } from "@x/tables";
 import { adjustedResiduals, complementWald, rootEigenvalues } from "../rao-scott/design-effects.js";
 import { orthonormalise, projectOut, scaledColumns } from "../rao-scott/projection.js";
@@ -7,7 +7,7 @@ import { sparseRates } from "../rao-scott/statistics.js";
 import { glimF, type RaoScott, raoScottTests } from "../rao-scott/tests.js";
 import { mapRoot, variancesOf } from "../variance/root.js";
 import { coefficientFields, fitWarnings, modelFields } from "./coefficients.js";
-import { binomialTerms, expit, fitLogit } from "./fit.js";
+import { binomialTerms, fitLogit } from "./fit.js";
 import { influenceOf } from "./influence.js";
 import type { WrittenModel } from "./input.js";
 import { LogitModel } from "./model.js";
@@ -108,7 +108,7 @@ function fitCells({ rates, shares, root, frame, fields }: CellRates, { text, for
     root: mapRoot(root, rates.length, model.free.length, (change, into) => {
       choleskySolve(fit.factor, model.products(change.map((value, i) => value * shares[i])), into);
     }),
-    probabilities: fit.predictors.map(expit),
+    probabilities: fit.predictors.map(logistic),
     slopes: fit.curvatures.map((curvature, i) => curvature / shares[i]),
     terms: binomialTerms(rates, fit.predictors, shares, fields.n),
   };

@@ -1,7 +1,6 @@
-// Pseudo maximum likelihood: the root of X′W(y − f) = 0, with f = expit(Xβ), for outcomes or rates y.
-import { cholesky, choleskySolve, largestMagnitude, quoteList, XstatError } from "@x/core";
+// Pseudo maximum likelihood: the root of X′W(y − f) = 0, with f = logistic(Xβ), for outcomes or rates y.
+import { cholesky, choleskySolve, gather, largestMagnitude, quoteList, XstatError } from "@x/core";
 import { cressieReadTerm } from "@x/divergence";
-import { gather } from "./kernels.js";
 import { TermMatrix } from "./matrix.js";
 import type { LogitModel } from "./model.js";
 import { type Patterns, pickTerm } from "./patterns.js";
@@ -49,10 +48,6 @@ const STALE = { dear: 0.3, cheap: 0.01 };
 const MANY_ROWS = 50_000;
 /** Beyond this predictor a fitted probability is 0 or 1 to ten digits. */
 const CERTAIN = 23;
-
-export function expit(predictor: number): number {
-  return 1 / (1 + Math.exp(-predictor));
-}
 
 /** Fits a model with positive weights, and refuses data that are separated. */
 export function fitLogit(model: LogitModel, y: Float64Array, weights: Float64Array): LogitFit {

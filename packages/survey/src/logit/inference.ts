@@ -5,6 +5,7 @@ import {
   checkOptionNames,
   type Dataset,
   dot,
+  logistic,
   quote,
   type Result,
   sealResult,
@@ -16,7 +17,6 @@ import { Intervals, type Limits } from "../estimate/intervals.js";
 import { contrastRoot, waldStatistic } from "../rao-scott/design-effects.js";
 import { isLiberal, type WaldTests, waldTests } from "../rao-scott/tests.js";
 import { variancesOf } from "../variance/root.js";
-import { expit } from "./fit.js";
 import type { SurveyLogitResult } from "./shapes.js";
 
 /** The options of `surveyLogitWaldTest`. */
@@ -149,12 +149,12 @@ export function predictSurveyLogit(
     for (let start = 0; start < root.length; start += estimates.length) variance += along(row, root, start) ** 2;
     const logitStandardError = Math.sqrt(variance);
     const margin = intervals.multiplier(df ?? Infinity) * logitStandardError;
-    const standardError = expit(logit) * expit(-logit) * logitStandardError;
+    const standardError = logistic(logit) * logistic(-logit) * logitStandardError;
     return {
-      probability: expit(logit),
+      probability: logistic(logit),
       standardError,
-      lower: expit(logit - margin),
-      upper: expit(logit + margin),
+      lower: logistic(logit - margin),
+      upper: logistic(logit + margin),
       logit,
       logitStandardError,
     };

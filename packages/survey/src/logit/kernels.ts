@@ -119,13 +119,3 @@ export function sumByCode(codes: Int32Array, count: number, vector: Float64Array
   else for (let i = 0; i < codes.length; i++) sums[codes[i]] += vector[i];
   return sums;
 }
-
-/** The values at some places. */
-export function gather(
-  values: Float64Array,
-  places: Uint32Array | Int32Array,
-  into: Float64Array = new Float64Array(places.length),
-): Float64Array {
-  for (let i = 0; i < places.length; i++) into[i] = values[places[i]];
-  return into;
-}

@@ -1,11 +1,10 @@
-import { subMatrix } from "@x/core";
+import { gather, subMatrix } from "@x/core";
 import type { Sink } from "../variance/sparse-vector.js";
 import {
   crossFactors,
   crossMixed,
   crossTriples,
   type FactorTerm,
-  gather,
   predictFactor,
   predictTriple,
   sumByCode,

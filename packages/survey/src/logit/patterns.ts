@@ -1,6 +1,7 @@
+import { gather } from "@x/core";
 import type { RegressionDesign } from "@x/tables";
 import { compact } from "../design/codes.js";
-import { gather, type Term } from "./kernels.js";
+import type { Term } from "./kernels.js";
 
 /** The distinct rows of the intercept and of some factors. A product with all those terms then takes one pass. */
 export interface Patterns {

@@ -2,6 +2,8 @@
 import {
   checkChoice,
   choleskySolve,
+  gather,
+  logistic,
   quoteList,
   runJob,
   subMatrix,
@@ -20,9 +22,8 @@ import { linearisedSpread, type Scores } from "../variance/linearised.js";
 import { replicateSpread, requireVariances } from "../variance/replicated.js";
 import { allocate } from "../variance/root.js";
 import { coefficientFields, fitWarnings, modelFields, reportedRoot } from "./coefficients.js";
-import { binomialTerms, expit, fitLogit, type LogitFit, solveLogit, workspaceOf } from "./fit.js";
+import { binomialTerms, fitLogit, type LogitFit, solveLogit, workspaceOf } from "./fit.js";
 import { readRecords, type WrittenModel } from "./input.js";
-import { gather } from "./kernels.js";
 import { LogitModel } from "./model.js";
 import { additionOf, type SurveyFit } from "./nested.js";
 import type { LogitTermTest, SurveyLogitOptions, UnitLogitResult } from "./shapes.js";
@@ -66,7 +67,7 @@ export function analyseUnits(
     const { wald, eigenvalues } = additionOf(fits[k], larger, 1);
     // At the maximum, the difference of two deviances is the divergence of the larger fit from the smaller.
     const likelihoodRatio = sum(
-      binomialTerms(larger.predictors.map(expit), fits[k].predictors, weights, 1).likelihoodRatio,
+      binomialTerms(larger.predictors.map(logistic), fits[k].predictors, weights, 1).likelihoodRatio,
     );
     const evidence = { likelihoodRatio, wald, eigenvalues, designDf: coverage.df, residualDf: dfs[k + 1].df };
     return { model: fits[k].formula, against: larger.formula, ...raoScottTests(evidence) };

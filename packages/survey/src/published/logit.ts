@@ -1,9 +1,19 @@
 // A logit model of printed rates: section 3 of Rao and Scott (1987).
-import { choleskyInverse, type Dataset, droppedRows, pickColumns, quote, sum, toArray, XstatError } from "@x/core";
+import {
+  choleskyInverse,
+  type Dataset,
+  droppedRows,
+  logistic,
+  pickColumns,
+  quote,
+  sum,
+  toArray,
+  XstatError,
+} from "@x/core";
 import { formulaColumns, modelFrame, parseFormula, regressionDesign } from "@x/tables";
 import { checkNames, refuseOptions } from "../design/options.js";
 import { coefficientFields, fitWarnings } from "../logit/coefficients.js";
-import { binomialTerms, expit, fitLogit } from "../logit/fit.js";
+import { binomialTerms, fitLogit } from "../logit/fit.js";
 import { LogitModel } from "../logit/model.js";
 import { additionOf, type SurveyFit } from "../logit/nested.js";
 import { sparseRates } from "../rao-scott/statistics.js";
@@ -71,10 +81,10 @@ export function analyseRates(data: Dataset, n: number, confidence: number, optio
   });
   const hypothesis = (fit: SurveyFit, larger?: SurveyFit): Hypothesis => {
     const df = larger ? additionOf(fit, larger, n).contrasts.length : rates.length - fit.coefficients.length;
-    const terms = binomialTerms(larger?.predictors.map(expit) ?? rates, fit.predictors, shares, n);
+    const terms = binomialTerms(larger?.predictors.map(logistic) ?? rates, fit.predictors, shares, n);
     return { pearson: sum(terms.pearson), likelihoodRatio: sum(terms.likelihoodRatio), df, margins: NO_MARGINS };
   };
-  const probabilities = fits[0].predictors.map(expit);
+  const probabilities = fits[0].predictors.map(logistic);
   const gaps = [[response, allRates] as const, [weights, allSizes] as const].filter(([, values]) =>
     values.some(Number.isNaN),
   );

@@ -63,10 +63,3 @@ function areEqual(columns: readonly ArrayLike<number>[], first: number, second: 
   for (const column of columns) if (column[first] !== column[second]) return false;
   return true;
 }
-
-/** The values at some rows. */
-export function onRows(column: ArrayLike<number>, rows: ArrayLike<number>): Float64Array {
-  const values = new Float64Array(rows.length);
-  for (let i = 0; i < values.length; i++) values[i] = column[rows[i]];
-  return values;
-}

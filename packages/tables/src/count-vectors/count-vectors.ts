@@ -1,5 +1,6 @@
 import {
   type Dataset,
+  gather,
   isDataset,
   isList,
   quote,
@@ -10,7 +11,7 @@ import {
 } from "@x/core";
 import type { Covariate, ModelFrame } from "../formula/frame.js";
 import { type Formula, formulaColumns } from "../formula/terms.js";
-import { distinctRows, onRows } from "./columns.js";
+import { distinctRows } from "./columns.js";
 import { readCountRows } from "./rows.js";
 
 /** Rows with named columns, or bare count vectors, whose categories are then named "1", "2", …. */
@@ -136,7 +137,7 @@ function fromResponse(
   }
   const counts = new Float64Array(firsts.length * allCategories.length);
   for (let i = 0; i < weights.length; i++) counts[groupOf[i] * allCategories.length + outcome.values[i]] += weights[i];
-  const onGroups = (covariate: Covariate): Covariate => ({ ...covariate, values: onRows(covariate.values, firsts) });
+  const onGroups = (covariate: Covariate): Covariate => ({ ...covariate, values: gather(covariate.values, firsts) });
   return {
     allCategories,
     counts,

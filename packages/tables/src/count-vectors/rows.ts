@@ -1,7 +1,7 @@
-import { type Dataset, droppedRows, pickColumns, quote, type Warning, XstatError } from "@x/core";
+import { type Dataset, droppedRows, gather, pickColumns, quote, type Warning, XstatError } from "@x/core";
 import { type ModelFrame, type ModelFrameOptions, modelFrame } from "../formula/frame.js";
 import { type Formula, formulaColumns } from "../formula/terms.js";
-import { onRows, wholeCounts } from "./columns.js";
+import { wholeCounts } from "./columns.js";
 
 /** The rows of a dataset that are complete in some columns of counts and in the covariates. */
 export interface CountRows {
@@ -63,8 +63,8 @@ export function readCountRows(
   const message = `${empty} of ${rowCount} rows ${empty === 1 ? "was" : "were"} left out for a total of 0.`;
   return {
     frame,
-    columns: read.slice(0, names.length).map((column) => onRows(column, rows)),
-    weights: frequencies ? onRows(frequencies, rows) : new Float64Array(rows.length).fill(1),
+    columns: read.slice(0, names.length).map((column) => gather(column, rows)),
+    weights: frequencies ? gather(frequencies, rows) : new Float64Array(rows.length).fill(1),
     warnings: [
       ...droppedRows(missing + frame.dropped, rowCount, [...incomplete, ...frame.incomplete]),
       ...(empty > 0 ? [{ code: "dropped-rows", message }] : []),

@@ -4,7 +4,7 @@ import {
   cholesky,
   crossProduct,
   dot,
-  minimiseNewton,
+  minimizeNewton,
   multiply,
   solveLower,
   type Test,
@@ -45,6 +45,6 @@ export function christofferssonTest(patterns: Patterns, start: Float64Array): Te
     return dot(gaps, gaps) / 2;
   };
   const tolerance = Math.max(1e-10 / total, 1e-20);
-  const { value, converged } = minimiseNewton(objective, start, { tolerance, maxIterations: 200, maxStep: 2 });
+  const { value, converged } = minimizeNewton(objective, start, { tolerance, maxIterations: 200, maxStep: 2 });
   return converged ? chiSquaredTest(2 * total * value, sets.length - start.length) : null;
 }

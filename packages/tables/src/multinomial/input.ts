@@ -1,6 +1,5 @@
 // The options and data of a multinomial regression, checked.
-import { checkChoice, isDataset, quote, quoteList, requireLevelOrder, sum, XstatError } from "@x/core";
-import { onRows } from "../count-vectors/columns.js";
+import { checkChoice, gather, isDataset, quote, quoteList, requireLevelOrder, sum, XstatError } from "@x/core";
 import { type CountVectorData, type CountVectors, readCountVectors } from "../count-vectors/count-vectors.js";
 import { parseFormula } from "../formula/parse.js";
 import { type Formula, termKey, termLabel } from "../formula/terms.js";
@@ -118,12 +117,12 @@ function repeatGroups(groups: CountVectors): CountVectors {
   return {
     ...groups,
     counts: new Float64Array(groupCount * p).map((_, cell) => counts[sources[Math.floor(cell / p)] * p + (cell % p)]),
-    totals: onRows(totals, sources),
+    totals: gather(totals, sources),
     weights: new Float64Array(groupCount).fill(1),
     frame: {
       ...frame,
       rows: sources.map((i) => frame.rows[i]),
-      covariates: frame.covariates.map((covariate) => ({ ...covariate, values: onRows(covariate.values, sources) })),
+      covariates: frame.covariates.map((covariate) => ({ ...covariate, values: gather(covariate.values, sources) })),
     },
   };
 }

@@ -1,4 +1,4 @@
-import { normalDensity, normalQuantile, normalUpper } from "@x/core";
+import { logistic, normalDensity, normalQuantile, normalUpper } from "@x/core";
 
 /** The law F of a cumulative link. Each tail keeps its digits where it is small. */
 export interface Law {
@@ -10,8 +10,6 @@ export interface Law {
   slope(x: number): number;
   quantile(probability: number): number;
 }
-
-export const logistic = (x: number): number => 1 / (1 + Math.exp(-x));
 
 const cauchyUpper = (x: number): number => Math.atan2(1, x) / Math.PI;
 

@@ -1,6 +1,6 @@
 // A link turns a group's p − 1 linear predictors η into its p probabilities.
-import { sum } from "@x/core";
-import { LAWS, type Law, logistic } from "./laws.js";
+import { logistic, sum } from "@x/core";
+import { LAWS, type Law } from "./laws.js";
 
 export const LINK_NAMES = [
   "baseline",

@@ -1,12 +1,10 @@
 // The models in which the log odds of a pair's upper cell depend only on the distance between its levels.
-import { findRisingRoot, sum } from "@x/core";
+import { findRisingRoot, logistic, sum } from "@x/core";
 import type { OpenCells } from "../table/open-cells.js";
 import { boundaryWarning, type SquareFit } from "./fit.js";
 import { type Pairs, sharePairs } from "./pairs.js";
 
 const CLOSED_FORM = { converged: true, iterations: 0 };
-
-const logistic = (x: number): number => 1 / (1 + Math.exp(-x));
 
 /** The counts above and below the diagonal, by distance from it. */
 function byDistance({ levelCount, first, second, above, below }: Pairs): [Float64Array, Float64Array] {

@@ -1,5 +1,5 @@
 // Complex samples for the studies of the survey commands, and what those studies read from a result.
-import { type Coefficient, categoricalSampler, drawDirichlet, type RandomStream, type Test, toShares } from "@x/core";
+import { type Coefficient, categoricalSampler, drawDirichlet, type RandomStream, toShares } from "@x/core";
 import type { Attempt, Figure } from "../study.js";
 import { pValuesOf } from "./p-values.js";
 
@@ -20,11 +20,6 @@ export function designColumns(
 ): Record<"psu" | "stratum" | "weight", Float64Array> {
   const psu = new Float64Array(psuCount * UNITS_A_PSU).map((_, row) => Math.floor(row / UNITS_A_PSU));
   return { psu, stratum: psu.map((id) => id >> 1), weight: psu.map(() => 0.5 + random.uniform()) };
-}
-
-/** The cell probabilities of independent variables, with the last running fastest. */
-export function independent(...margins: readonly (readonly number[])[]): number[] {
-  return margins.reduce<number[]>((cells, margin) => cells.flatMap((cell) => margin.map((p) => cell * p)), [1]);
 }
 
 /** The columns a, b, … of units in Dirichlet-multinomial PSUs with a correlation of 0.05, so a design effect of 1.95. */
@@ -108,9 +103,4 @@ export function rateFigures(
       { value, standardError: Math.sqrt((value * (1 - value)) / runs), allowance },
     ]),
   );
-}
-
-/** Whether a test rejects at 5%, or `null` if it does not exist. */
-export function rejects(test: Test | null | undefined): boolean | null {
-  return typeof test?.pValue === "number" ? test.pValue <= 0.05 : null;
 }

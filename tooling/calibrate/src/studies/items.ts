@@ -1,4 +1,4 @@
-import { multinomialSampler, normalDensity, type RandomStream } from "@x/core";
+import { logistic, multinomialSampler, normalDensity, type RandomStream } from "@x/core";
 import { fitItemModel, type ItemModelOptions, type ItemModelResult } from "@x/tables";
 import { against, rejects } from "../models/fits.js";
 import { pValuesOf } from "../models/p-values.js";
@@ -12,7 +12,6 @@ interface Items {
 const range = (length: number): number[] => Array.from({ length }, (_, i) => i);
 const spaced = (length: number, from: number, to: number): number[] =>
   range(length).map((i) => from + ((to - from) * i) / (length - 1));
-const logistic = (x: number): number => 1 / (1 + Math.exp(-x));
 
 const TESTS = ["m2", "reduced", "firstAndSecondOrder", "secondOrder"] as const;
 

@@ -1,4 +1,4 @@
-import { multinomialSampler, normalUpper, type RandomStream } from "@x/core";
+import { logistic, multinomialSampler, normalUpper, type RandomStream } from "@x/core";
 import { fitMultinomial, type MultinomialOptions, type MultinomialResult, overdispersedMultinomial } from "@x/tables";
 import { against, rejects } from "../models/fits.js";
 import { pValuesOf } from "../models/p-values.js";
@@ -7,7 +7,6 @@ import type { Figure, Reproduction, Simulation, Trial } from "../study.js";
 type Columns = Record<string, number[]>;
 
 const range = (length: number): number[] => Array.from({ length }, (_, i) => i);
-const logistic = (x: number): number => 1 / (1 + Math.exp(-x));
 const between = (cuts: number[]): number[] => [...cuts, 1].map((upper, c) => upper - (cuts[c - 1] ?? 0));
 
 function fitGroups(covariates: Columns, rows: ArrayLike<number>[], options: MultinomialOptions): MultinomialResult {

@@ -1,3 +1,4 @@
+import { logistic } from "@x/core";
 import { fitSquareTable, type SquareModel, type SquareTableOptions } from "@x/tables";
 import { pValuesOf } from "../models/p-values.js";
 import { drawRows } from "../models/product-table.js";
@@ -12,8 +13,6 @@ function cellsOf(above: (i: number, j: number) => number, agreement: number): nu
     SHARES.map((across, j) => down * across * (i === j ? agreement : 2 * (i < j ? above(i, j) : 1 - above(j, i)))),
   );
 }
-
-const logistic = (x: number): number => 1 / (1 + Math.exp(-x));
 
 const quasi =
   (a: readonly number[], t: number) =>

@@ -1,13 +1,13 @@
 import { surveyIndependenceTest, surveyTable } from "@x/survey";
+import { rejects } from "../models/fits.js";
+import { productOf } from "../models/product-table.js";
 import {
   attemptsOf,
   clusteredCells,
   designColumns,
   familyOf,
-  independent,
   PSU_SIZES,
   rateFigures,
-  rejects,
   STRATIFIED,
   tableSample,
   UNCORRECTED,
@@ -15,7 +15,7 @@ import {
 import type { Reproduction, Simulation } from "../study.js";
 
 const MARGIN = [0.5, 0.3, 0.2];
-const CELLS = independent(MARGIN, MARGIN);
+const CELLS = productOf(MARGIN, MARGIN);
 const vars = ["a", "b"];
 
 function reproduction(margin: number[], psuCount: number, runs: number, rates: number[]): Reproduction {
@@ -26,12 +26,12 @@ function reproduction(margin: number[], psuCount: number, runs: number, rates: n
     source: "An independent implementation",
     runs,
     simulate(random) {
-      const columns = clusteredCells(psuCount, independent(margin, margin), [length, length], random);
+      const columns = clusteredCells(psuCount, productOf(margin, margin), [length, length], random);
       const table = surveyTable({ ...columns, psu: designColumns(psuCount, random).psu }, { vars, clusters: "psu" });
       const { pearson, pearsonFirstOrder, pearsonF, pearsonWeightedSum } = surveyIndependenceTest(table).tests;
       const atNull = surveyIndependenceTest(table, { evaluateAt: "null" }).tests.pearsonF;
       const tests = [pearson, pearsonFirstOrder, pearsonF, atNull, pearsonWeightedSum];
-      return Object.fromEntries(names.map((name, i) => [name, rejects(tests[i])]));
+      return Object.fromEntries(names.map((name, i) => [name, rejects(tests[i]?.pValue)]));
     },
     figures: rateFigures(runs, Object.fromEntries(names.map((name, i) => [name, rates[i]]))),
   };
@@ -49,8 +49,8 @@ export default [
         pValues: familyOf(result.tests),
         intervals: {
           proportions: attemptsOf(result, CELLS),
-          withinRows: attemptsOf(result.withinRows, independent([1, 1, 1], MARGIN)),
-          withinColumns: attemptsOf(result.withinColumns, independent(MARGIN, [1, 1, 1])),
+          withinRows: attemptsOf(result.withinRows, productOf([1, 1, 1], MARGIN)),
+          withinColumns: attemptsOf(result.withinColumns, productOf(MARGIN, [1, 1, 1])),
         },
       };
     },

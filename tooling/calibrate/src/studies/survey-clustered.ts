@@ -1,15 +1,9 @@
 import { chiSquaredUpper, type RandomStream } from "@x/core";
 import { type ClusteredResult, type CorrelationEstimator, fitClusteredLoglinear } from "@x/survey";
 import { type OverdispersedFamily, overdispersedMultinomial } from "@x/tables";
-import {
-  attemptsOf,
-  coefficientAttempts,
-  familyOf,
-  independent,
-  mainEffects,
-  rateFigures,
-  rejects,
-} from "../models/survey.js";
+import { rejects } from "../models/fits.js";
+import { productOf } from "../models/product-table.js";
+import { attemptsOf, coefficientAttempts, familyOf, mainEffects, rateFigures } from "../models/survey.js";
 import type { Figure, Reproduction, Simulation, Study } from "../study.js";
 
 /** A margin from two effects that, with a third, add to zero. */
@@ -20,7 +14,7 @@ function marginOf(first: number, second: number): number[] {
 
 /** The table and the cluster sizes of section 4.5 of Alonso Revenga (2017). */
 const MARGINS = [marginOf(0.1, 0.2), marginOf(0.4, 0.3)];
-const CELLS = independent(...MARGINS);
+const CELLS = productOf(...MARGINS);
 const SIZES = [...new Array(18).fill(5), 3, 3, ...new Array(5).fill(7)];
 const SQUARE = { vars: ["a", "b"], levels: { a: [0, 1, 2], b: [0, 1, 2] }, model: "a + b" };
 
@@ -153,7 +147,7 @@ export default [
       const probabilities = CELLS.map((p, cell) => (p + (cell % 4 === 0 ? 0.05 : 0)) / 1.15);
       const law = overdispersedMultinomial({ probabilities, intraclusterCorrelation: 0.15 });
       const clusters = Array.from({ length: 100 }, () => law.draw(random, 5, new Float64Array(CELLS.length)));
-      return { power: rejects(fitClusteredLoglinear(clusters, SQUARE).tests.powerDivergence) };
+      return { power: rejects(fitClusteredLoglinear(clusters, SQUARE).tests.powerDivergence?.pValue) };
     },
     figures: rateFigures(2000, { power: 0.86 }, 2),
   },

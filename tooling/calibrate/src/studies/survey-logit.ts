@@ -1,18 +1,17 @@
-import { drawBeta, type RandomStream } from "@x/core";
+import { drawBeta, logistic, type RandomStream } from "@x/core";
 import { type CellLogitResult, fitSurveyLogit, predictSurveyLogit, surveyLogitWaldTest } from "@x/survey";
+import { rejects } from "../models/fits.js";
 import {
   coefficientAttempts,
   designColumns,
   familyOf,
   rateFigures,
-  rejects,
   STRATIFIED,
   UNCORRECTED,
   UNITS_A_PSU,
 } from "../models/survey.js";
 import type { Simulation } from "../study.js";
 
-const expit = (logit: number): number => 1 / (1 + Math.exp(-logit));
 const TRUTHS = { "(Intercept)": -1, x: 0.3 };
 
 /** Each unit copies one uniform draw of its PSU with chance 0.25, which clusters the outcomes and keeps their law. */
@@ -23,7 +22,7 @@ function unitSample(psuCount: number, random: RandomStream): Record<string, Floa
   const group = design.psu.map((psu) => (random.uniform() < 0.3 ? Math.floor(3 * place[psu]) : random.integer(3)));
   const y = x.map((value, row) => {
     const draw = random.uniform() < 0.25 ? shared[Math.floor(row / UNITS_A_PSU)] : random.uniform();
-    return Number(draw < expit(-1 + 0.3 * value));
+    return Number(draw < logistic(-1 + 0.3 * value));
   });
   return { ...design, x, group, y };
 }
@@ -33,7 +32,7 @@ function cellSample(clusterCount: number, random: RandomStream): Record<string, 
   const [psu, x, group, y] = [0, 0, 0, 0].map(() => new Float64Array(40 * clusterCount));
   for (let start = 0; start < y.length; start += 5) {
     const cell = (start / 5) % 8;
-    const truth = expit(-1 + 0.3 * (1 + (cell >> 1)));
+    const truth = logistic(-1 + 0.3 * (1 + (cell >> 1)));
     const rate = drawBeta(random, 9 * truth, 9 * (1 - truth));
     for (let row = start; row < start + 5; row++) {
       psu[row] = Math.floor(row / 40);
@@ -72,7 +71,7 @@ export default [
         },
         intervals: {
           coefficients: coefficientAttempts(fit.coefficients, TRUTHS),
-          predictions: [{ ...prediction, truth: expit(-0.7) }],
+          predictions: [{ ...prediction, truth: logistic(-0.7) }],
         },
       };
     },
@@ -108,12 +107,12 @@ export default [
       const { tests } = fitCells(sample, "x + group");
       const [{ tests: nested }] = fitCells(sample, "x", "x + group").comparisons;
       return {
-        pearson: rejects(tests?.pearson),
-        pearsonFirstOrder: rejects(tests?.pearsonFirstOrder),
-        pearsonF: rejects(tests?.pearsonF),
-        "nested pearson": rejects(nested.pearson),
-        "nested pearsonF": rejects(nested.pearsonF),
-        "nested glimF": rejects(nested.glimF),
+        pearson: rejects(tests?.pearson?.pValue),
+        pearsonFirstOrder: rejects(tests?.pearsonFirstOrder?.pValue),
+        pearsonF: rejects(tests?.pearsonF?.pValue),
+        "nested pearson": rejects(nested.pearson?.pValue),
+        "nested pearsonF": rejects(nested.pearsonF?.pValue),
+        "nested glimF": rejects(nested.glimF?.pValue),
       };
     },
     figures: rateFigures(2000, {

@@ -1,15 +1,15 @@
 import type { RandomStream } from "@x/core";
 import { fitSurveyLoglinear } from "@x/survey";
+import { rejects } from "../models/fits.js";
+import { productOf } from "../models/product-table.js";
 import {
   clusteredCells,
   coefficientAttempts,
   designColumns,
   familyOf,
-  independent,
   mainEffects,
   PSU_SIZES,
   rateFigures,
-  rejects,
   STRATIFIED,
   tableSample,
   UNCORRECTED,
@@ -29,7 +29,7 @@ export default [
     ...PSU_SIZES,
     quickRuns: 50,
     simulate(psuCount, random) {
-      const sample = tableSample(psuCount, independent(...MARGINS), [3, 2, 2], random);
+      const sample = tableSample(psuCount, productOf(...MARGINS), [3, 2, 2], random);
       const { warnings, tests, comparisons, coefficients } = fitSurveyLoglinear(sample, { ...STRATIFIED, ...MODELS });
       return {
         warnings,
@@ -45,10 +45,10 @@ export default [
     source: "An independent implementation",
     runs: 2000,
     simulate(random: RandomStream) {
-      const columns = clusteredCells(30, independent(MARGINS[0], MARGINS[0]), [3, 3], random);
+      const columns = clusteredCells(30, productOf(MARGINS[0], MARGINS[0]), [3, 3], random);
       const sample = { ...columns, psu: designColumns(30, random).psu };
       const { tests } = fitSurveyLoglinear(sample, { vars: ["a", "b"], clusters: "psu" });
-      return { wald: rejects(tests?.wald), adjustedWald: rejects(tests?.adjustedWald) };
+      return { wald: rejects(tests?.wald?.pValue), adjustedWald: rejects(tests?.adjustedWald?.pValue) };
     },
     figures: rateFigures(2000, { wald: 0.11, adjustedWald: 0.06 }, 2),
   },

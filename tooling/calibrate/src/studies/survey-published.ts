@@ -1,9 +1,9 @@
 import { drawBeta, drawBinomial } from "@x/core";
 import { publishedTableTest, publishSurveyTable } from "@x/survey";
+import { productOf } from "../models/product-table.js";
 import {
   coefficientAttempts,
   familyOf,
-  independent,
   mainEffects,
   PSU_SIZES,
   STRATIFIED,
@@ -29,7 +29,7 @@ export default [
     runs: 1500,
     quickRuns: 40,
     simulate(psuCount, random) {
-      const sample = tableSample(psuCount, independent(...MARGINS), [3, 2, 2], random);
+      const sample = tableSample(psuCount, productOf(...MARGINS), [3, 2, 2], random);
       const { rows, n, designDf } = publishSurveyTable(sample, { ...STRATIFIED, vars });
       const options = { ...COLUMNS, sampleSize: n, designDf: designDf ?? undefined };
       const direct = publishedTableTest(rows, { ...options, model: "a*b + c", against: "a*b + a*c" });

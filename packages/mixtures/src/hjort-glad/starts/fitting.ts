@@ -1,5 +1,5 @@
 // Estimates of a location and a scale, and the summaries that other fits match.
-import { digamma, findRisingRoot, mean, minimise, sum } from "@x/core";
+import { digamma, findRisingRoot, mean, minimize, sum } from "@x/core";
 import { condenseInCells } from "../../kernel/cells.js";
 import type { Sample } from "../../sample/sample.js";
 import { centredProduct, sampleQuantiles } from "../../sample/summaries.js";
@@ -86,7 +86,7 @@ export function fitByDescent(sample: Observations, shape?: Shape): number[] {
   // 1/df is a squared sine between its limits, so that a limit is an ordinary minimum.
   const [least, span] = [1 / DF_RANGE[1], 1 / DF_RANGE[0] - 1 / DF_RANGE[1]];
   const dfAt = (angle: number): number => 1 / (least + span * Math.sin(angle) ** 2);
-  const { point, converged } = minimise(
+  const { point, converged } = minimize(
     ([location, logScale, angle], gradient) => {
       const [scale, df] = [Math.exp(logScale), dfAt(angle)];
       const { logPdf, slopes } = shape ?? student(df);

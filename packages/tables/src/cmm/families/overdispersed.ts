@@ -1,5 +1,4 @@
-import { logBinomialProbability, logFactorial, numericJacobian, toArray } from "@x/core";
-import { logistic } from "../../multinomial/laws.js";
+import { logBinomialProbability, logFactorial, logistic, numericJacobian, toArray } from "@x/core";
 import { toSparseClusters } from "../../overdispersed/clusters.js";
 import { overdispersedMultinomial } from "../../overdispersed/law.js";
 import { overdispersedLikelihood } from "../../overdispersed/likelihood.js";

@@ -1,5 +1,5 @@
 // Where each family's climb starts, and what it does at the edge of its range.
-import { minimiseNewton, sum, XstatError } from "@x/core";
+import { minimizeNewton, sum, XstatError } from "@x/core";
 import { cmmFamily } from "../families/cmm.js";
 import type { Family } from "../families/family.js";
 import { multiplicativeFamily } from "../families/multiplicative.js";
@@ -110,7 +110,7 @@ function fitFreePoisson(layout: Layout, nullFit: Fit): Fit {
     new Regression(withBarrier(family, (weight * n) / layout.patterns.length), layout);
   point = start;
   for (const weight of [1e-2, 1e-4, 1e-6]) {
-    const stage = minimiseNewton(barred(weight).objective(), point, { tolerance: FIRST_TOLERANCE });
+    const stage = minimizeNewton(barred(weight).objective(), point, { tolerance: FIRST_TOLERANCE });
     point = stage.point;
     iterations += stage.iterations;
   }

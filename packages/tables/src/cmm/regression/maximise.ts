@@ -4,7 +4,7 @@ import {
   choleskySolve,
   diagonalOf,
   dot,
-  minimiseNewton,
+  minimizeNewton,
   multiply,
   type NewtonMinimum,
   type NewtonOptions,
@@ -80,7 +80,7 @@ export function maximise(regression: Regression, start: Float64Array, options: N
     hessian.set(shifted(hessian, size, 1e-15 * largestOf(hessian)));
     return value;
   };
-  const first = minimiseNewton(objective, start, { maxIterations: 200, ...options, tolerance: FIRST_TOLERANCE });
+  const first = minimizeNewton(objective, start, { maxIterations: 200, ...options, tolerance: FIRST_TOLERANCE });
   const { point, value, hessian, converged, iterations } = first;
   const fit: Fit = { regression, point, logLikelihood: -value, information: hessian, flat: [], converged, iterations };
   if (!converged) return fit;
@@ -99,7 +99,7 @@ export function maximise(regression: Regression, start: Float64Array, options: N
     }
   }
   if (decrementOf(first) < TOLERANCE) return fit;
-  const last = minimiseNewton(objective, point, { ...options, maxIterations: 6, tolerance: TOLERANCE });
+  const last = minimizeNewton(objective, point, { ...options, maxIterations: 6, tolerance: TOLERANCE });
   return {
     ...fit,
     point: last.point,
