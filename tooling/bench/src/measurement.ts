@@ -20,7 +20,7 @@ export function peakMegabytes(status: string): number {
   return Number(/VmHWM:\s*(\d+)/.exec(status)?.[1]) / 1024;
 }
 
-export interface Finished {
+interface Finished {
   readonly status: number | null;
   readonly stdout: string;
   readonly stderr: string;

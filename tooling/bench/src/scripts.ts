@@ -7,7 +7,7 @@ import type { Peer } from "./workload.js";
 /** The exit status of a script whose packages are not installed. */
 export const MISSING = 77;
 
-export interface Language {
+interface Language {
   readonly program: string;
   readonly file: string;
   /** The package that reads CSV. */

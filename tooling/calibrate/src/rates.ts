@@ -3,7 +3,7 @@ import { attempt } from "./streams.js";
 import type { Attempt, Study, Trial } from "./study.js";
 import { type Estimate, Tally } from "./tally.js";
 
-export const SIGNIFICANCE = 0.05;
+const SIGNIFICANCE = 0.05;
 const SEED = 2026;
 
 export interface Rate extends Estimate {

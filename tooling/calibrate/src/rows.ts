@@ -11,7 +11,7 @@ export interface Row {
   readonly verdicts: readonly (Verdict | "differs" | undefined)[];
 }
 
-export interface Table {
+interface Table {
   readonly header: readonly string[];
   readonly rows: readonly Row[];
 }

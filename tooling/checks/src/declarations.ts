@@ -6,7 +6,7 @@ import { ROOT } from "./sources.js";
 
 export const LIBRARIES: string[] = readdirSync(join(ROOT, "packages"));
 
-export interface Documented {
+interface Documented {
   /** The declaration on one line, without comments. */
   readonly text: string;
   readonly comment: string;

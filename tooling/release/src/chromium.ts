@@ -12,7 +12,7 @@ export async function launchChromium(): Promise<Browser> {
   return browser;
 }
 
-export interface Site {
+interface Site {
   /** The text of each file, by name. The page is `index.html`. */
   readonly files: Readonly<Record<string, string>>;
   readonly headers?: Readonly<Record<string, string>>;

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { expect } from "vitest";
 import { shell } from "./shell.js";
 
-export interface KnownResult {
+interface KnownResult {
   readonly name: string;
   /** An expression that calls it and gives a number or `null`, valid in JavaScript and in strict TypeScript. */
   readonly call: string;

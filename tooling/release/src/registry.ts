@@ -8,7 +8,7 @@ import { ROOT, userEnvironment } from "./shell.js";
 
 const LOOPBACK = "127.0.0.1";
 
-export interface Registry {
+interface Registry {
   readonly url: string;
   readonly stop: () => void;
 }

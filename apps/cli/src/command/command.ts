@@ -37,7 +37,7 @@ export interface Request<Options> {
 }
 
 /** The rows that were read, or data of another shape, with any options that the file settles. */
-export type Input<Options, Data> = ({ readonly rows: Rows } | { readonly data: Data }) & {
+type Input<Options, Data> = ({ readonly rows: Rows } | { readonly data: Data }) & {
   readonly options?: Partial<Options>;
 };
 

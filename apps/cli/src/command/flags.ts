@@ -78,7 +78,7 @@ const READING_FLAGS: Readonly<Record<string, Flag>> = {
 };
 
 const SUBSET_FLAG: Flag = wordFlag("use the rows where this holds, as in \"age >= 60 & sex == 'F'\"", "CONDITION");
-export const BY_FLAG: Flag = wordFlag("give a result for each level of this column", "COLUMN");
+const BY_FLAG: Flag = wordFlag("give a result for each level of this column", "COLUMN");
 
 /** Where the result goes. */
 const OUTPUT_FLAGS: Readonly<Record<string, Flag>> = {

@@ -2,7 +2,7 @@ import * as Plot from "@observablehq/plot";
 import { COLORS, categoryAxis, type Panel } from "./panel.js";
 
 /** Values over labelled cells. */
-export interface Cells {
+interface Cells {
   readonly title: string;
   readonly labels: readonly string[];
   /** What the cells are, and what the values are. */

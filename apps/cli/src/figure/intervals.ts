@@ -4,7 +4,7 @@ import { formatNumber } from "../report/format.js";
 import { COLORS, categoryRows, type Panel } from "./panel.js";
 
 /** An estimate with its limits, under the name `term`. */
-export interface Interval {
+interface Interval {
   readonly term: string;
   readonly estimate: ExtendedNumber | null;
   readonly lower?: ExtendedNumber | null;

@@ -56,7 +56,7 @@ function isIsoDate(label: string): boolean {
 }
 
 /** From 1 to 12 for a month's number or its English name, which may be cut short. Otherwise 0. */
-export function toMonth(text: string): number {
+function toMonth(text: string): number {
   if (/^\d\d?$/.test(text)) return Number(text);
   return text.length < 3 ? 0 : MONTHS.findIndex((name) => name.startsWith(text.toLowerCase())) + 1;
 }

@@ -21,7 +21,7 @@ import type { ReadOptions, Sheet } from "./sheet.js";
 const SYMBOL_OF = { counts: "-", amounts: "T", numbers: undefined } as const;
 
 /** The position of a name in the header. Another letter case will do where only one column fits. */
-export function findColumn(header: readonly string[], name: string): number {
+function findColumn(header: readonly string[], name: string): number {
   const wanted = name.normalize().trim();
   const fold = (text: string): string => text.toLowerCase().replace(/\s+/g, " ");
   const matching = (same: (cell: string) => boolean): number[] =>

@@ -2,7 +2,7 @@ import { formatNumber, formatPValue, printable } from "./format.js";
 import type { Cell, Table } from "./report.js";
 
 /** A table as text, cut to the size that a medium can show. */
-export interface LaidOut {
+interface LaidOut {
   readonly columns: readonly {
     readonly name: string;
     readonly isNumeric: boolean;

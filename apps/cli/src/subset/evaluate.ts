@@ -2,7 +2,7 @@ import { type Factor, isFactor, quote, suggest, type Warning, XstatError } from 
 import type { Comparison, Condition, Operand } from "./parse.js";
 
 /** The data of a condition. */
-export interface Scope {
+interface Scope {
   readonly rowCount: number;
   column(name: string): Float64Array | Factor;
   /** The labels of a column's codes, where the file has any. */

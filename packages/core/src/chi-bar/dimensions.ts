@@ -5,7 +5,7 @@ import { OrthantProjector } from "./projection.js";
 import { SupportCounter } from "./support.js";
 
 /** Draws the number of positive coordinates in the projection of N(0, V) on the orthant. */
-export interface DimensionSampler {
+interface DimensionSampler {
   /** The multiplications in a draw, roughly. */
   readonly cost: number;
   draw(random: RandomStream): number;

@@ -5,7 +5,7 @@ import { runDot } from "../linear/products.js";
 const LEAST_PIVOT = 1e-15;
 
 /** A covariance scaled to a unit diagonal. Row i is 0 outside `starts[i]` to `ends[i]`. */
-export interface Profile {
+interface Profile {
   readonly correlation: Float64Array;
   /** The reciprocals of the standard deviations. */
   readonly scales: Float64Array;

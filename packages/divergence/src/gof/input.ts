@@ -35,7 +35,7 @@ export interface CellOptions extends TabulateOptions {
 }
 
 /** The cells of the test. A structural zero has a count and a weight of 0. */
-export interface Cells {
+interface Cells {
   readonly variables?: readonly Variable[];
   /** They may be the caller's own, so they are read only. */
   readonly counts: Float64Array;

@@ -6,7 +6,7 @@ import { runKernel } from "./simd-run.js";
 import type { Term } from "./user-phi.js";
 
 /** A divergence, and the part of it that each cell gives. */
-export interface Divergence {
+interface Divergence {
   readonly value: number;
   readonly contributions: Float64Array;
 }

@@ -1,7 +1,7 @@
 import { sum } from "@x/core";
 
 /** What a walk over rows does at each step. */
-export interface RowVisitor {
+interface RowVisitor {
   /** Column j has taken this count. `false` skips all rows that begin so. */
   enter(j: number, count: number): boolean;
   finish(): void;

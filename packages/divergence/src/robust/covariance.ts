@@ -13,7 +13,7 @@ import type { Density, Model } from "./families/density.js";
 import type { Restriction } from "./fit/restriction.js";
 
 /** J⁻¹ and V = J⁻¹KJ⁻¹, by the point. */
-export interface Sandwich {
+interface Sandwich {
   readonly bread: Float64Array;
   readonly covariance: Float64Array;
 }

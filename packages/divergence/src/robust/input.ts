@@ -17,7 +17,7 @@ import type { RobustOptions } from "./options.js";
 /** A list of numbers, or a dataset with `column` or `columns`. */
 export type RobustData = ArrayLike<number | null | undefined> | Dataset;
 
-export interface Observations {
+interface Observations {
   readonly columns: string[];
   /** Its values are in the data's order, less those that are missing. They may be the caller's own. */
   readonly ranked: Ranked;

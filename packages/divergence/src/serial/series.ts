@@ -12,7 +12,7 @@ import {
 } from "@x/core";
 
 /** Finite values in time order, with no gaps and not all equal. They may be the caller's own, so they are read only. */
-export interface Series {
+interface Series {
   readonly values: Float64Array;
   readonly column?: string;
   readonly warnings: readonly Warning[];

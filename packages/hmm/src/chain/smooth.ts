@@ -4,7 +4,7 @@ import { forwardBackward, widthFor } from "./forward-backward.js";
 import type { Symbols } from "./symbols.js";
 import { createWorkspace, type Visits } from "./workspace.js";
 
-export interface Smoothed {
+interface Smoothed {
   readonly logLikelihood: number;
   /** For each day, the probability of each state given its whole sequence. */
   readonly probabilities: Float64Array;

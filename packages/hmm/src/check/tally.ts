@@ -43,7 +43,7 @@ export const NO_MONTH = -1;
 export const MOST_DAYS_ADDED = 256;
 
 /** Receives each spell, month and year as it closes. */
-export interface TallyListener {
+interface TallyListener {
   spell(isWet: boolean, length: number): void;
   /** `total` is NaN unless every day of the month was observed. */
   month(month: number, days: number, wetDays: number, total: number): void;

@@ -14,7 +14,7 @@ export interface Estimate {
 /** The M-step. Where the counts say nothing, it may keep what was there before. */
 export type Maximisation = (counts: HmmCounts, previous: Parameters) => Estimate;
 
-export interface Stopping {
+interface Stopping {
   readonly maxIterations: number;
   /** A gain in the objective below which the fit has converged. */
   readonly leastGain: number;

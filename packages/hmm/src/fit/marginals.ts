@@ -4,7 +4,7 @@ import type { AmountFamily, HmmPosterior } from "../model/model.js";
 import type { Layout, Spread } from "./coefficients.js";
 
 /** The variational posterior of one parameter. */
-export interface Marginal {
+interface Marginal {
   /** The days that it rests on: of a probability those of the rarer outcome, and otherwise (mean / sd)². */
   readonly days: number;
   /** The sd and the equal-tailed limits. Above 1, `inflation` gives those of a beta or gamma law on that many times fewer days. */

@@ -18,7 +18,7 @@ interface Positions {
 }
 
 /** A parameter's covariance with each η under the variational posterior. */
-export type Covariances = Float64Array;
+type Covariances = Float64Array;
 
 function positionsOf({ initial, transition, weights, amounts }: HmmPosterior): Positions {
   let length = 0;

@@ -26,7 +26,7 @@ export interface HmmSimulateOptions extends Required<PeriodOptions>, WorkOptions
 }
 
 /** The days of one month that lie in the period, from `start` up to `end`. */
-export interface Stretch {
+interface Stretch {
   readonly month: number;
   readonly start: number;
   readonly end: number;

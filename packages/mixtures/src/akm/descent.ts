@@ -15,7 +15,7 @@ export interface Descent {
  * ½∫f² − ∫fg with its derivatives. Each component has three local coordinates, all free of units: the log of its
  * weight before the weights are rescaled to sum 1, the shift of its mean in sds, and the log of its sd.
  */
-export interface Expansion {
+interface Expansion {
   readonly value: number;
   readonly gradient: Float64Array;
   readonly hessian: Float64Array;

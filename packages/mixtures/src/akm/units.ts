@@ -25,7 +25,7 @@ export function standardiseSample(sample: Sample): Standardised {
 }
 
 /** A mixture in the data's units. */
-export function inUnits({ weights, means, sds }: Normals, { centre, scale }: Units): Normals {
+function inUnits({ weights, means, sds }: Normals, { centre, scale }: Units): Normals {
   return { weights, means: means.map((mean) => centre + scale * mean), sds: sds.map((sd) => scale * sd) };
 }
 

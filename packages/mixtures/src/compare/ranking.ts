@@ -26,7 +26,7 @@ export interface RankedEstimator {
 }
 
 /** An estimator by name, with how it did. */
-export interface Outcome {
+interface Outcome {
   readonly name: string;
   readonly scores: Scores | Failed;
   /** The scores under the fit to all the data, if they exist. */

@@ -96,7 +96,7 @@ function checkPoints(at: NonNullable<DensityOptions["at"]>, dimension: number): 
 }
 
 /** What an estimator may add to `densityFields`. */
-export interface FieldExtras {
+interface FieldExtras {
   /** The law of `stored`, if it has been made already. */
   readonly law?: Law | JointLaw;
   /** A more exact law for `at`, where the stored one is condensed. */

@@ -4,7 +4,7 @@ import type { NormalGroup } from "./normal-group.js";
 import { FAR, orthantOf, standardiseMatrix } from "./orthant.js";
 
 /** The probability that no coordinate passes a point's. */
-export interface JointCdf {
+interface JointCdf {
   below(point: ArrayLike<number>): number;
   /** If not, it is good to about 1e-4. */
   isExact(): boolean;

@@ -47,7 +47,7 @@ export function readMultinormalMixture(fields: StoredFields): Law | JointLaw {
 }
 
 /** The law of some groups of components. Only a lone group may have scales. */
-export function mixtureOfGroups(groups: readonly NormalGroup[], noise?: Box): Law | JointLaw {
+function mixtureOfGroups(groups: readonly NormalGroup[], noise?: Box): Law | JointLaw {
   if (groups[0].dimension > 1) return multinormalLaw(groups, noise);
   const gather = (pick: (group: NormalGroup) => Float64Array): Float64Array =>
     Float64Array.from(groups.flatMap((group) => Array.from(pick(group))));

@@ -4,7 +4,7 @@ import { decay } from "../lattice/decay.js";
 import { lazy } from "./law.js";
 
 /** P(Z ≤ z) for standardised coordinates, and about how many normal tails one call costs. */
-export interface Orthant {
+interface Orthant {
   below(z: Float64Array): number;
   readonly cost: number;
 }

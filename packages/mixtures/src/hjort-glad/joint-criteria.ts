@@ -10,7 +10,7 @@ import { floorExcess, logStartAt, productsOf } from "./joint-product.js";
 import { sumOverGaps } from "./pair-gaps.js";
 
 /** Sphered rows whose weights sum to n, with their start. */
-export interface JointProblem extends Cloud {
+interface JointProblem extends Cloud {
   readonly n: number;
   /** The weight of one of the observations that each row stands for. */
   readonly ownWeights: Float64Array;

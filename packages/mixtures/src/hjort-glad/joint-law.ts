@@ -19,7 +19,7 @@ export interface JointEstimate {
   readonly kernels: Kernels;
 }
 
-export interface CorrectedJointLaw extends JointLaw {
+interface CorrectedJointLaw extends JointLaw {
   /** That of the raw estimate. */
   readonly logMass: number;
   readonly hasExactMass: boolean;

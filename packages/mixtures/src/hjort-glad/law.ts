@@ -21,7 +21,7 @@ export function logFloored({ start, floor }: FlooredStart, x: number): number {
   return Math.max(start.logPdf(x), floor.logLevel);
 }
 
-export interface CorrectedStart extends FlooredStart {
+interface CorrectedStart extends FlooredStart {
   /** The data, with the weights w/(n f₀). */
   readonly atoms: LogAtoms;
   readonly bandwidth: number;

@@ -92,7 +92,7 @@ export interface HjortGladSettings {
   readonly confidence: number;
 }
 
-export const HJORT_GLAD_OPTIONS = [
+const HJORT_GLAD_OPTIONS = [
   ...SAMPLE_OPTIONS,
   ...DENSITY_OPTIONS,
   ...RESAMPLING_OPTIONS,

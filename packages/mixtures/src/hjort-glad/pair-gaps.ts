@@ -3,7 +3,7 @@ import { GAUSSIAN } from "../kernel/kernels.js";
 import { Correction, joinAtoms, type LogAtoms, ladder, reduceAtoms } from "./correction.js";
 
 /** Writes the distances from row i to its partners and the logs of their weights, and returns how many there are. */
-export type PartnerWriter = (i: number, gaps: Float64Array, logWeights: Float64Array) => number;
+type PartnerWriter = (i: number, gaps: Float64Array, logWeights: Float64Array) => number;
 
 const BLOCK = 1 << 18;
 

@@ -10,7 +10,7 @@ import { floorAt } from "./starts/start.js";
 type Interval = readonly [number, number];
 
 /** The start along the line on which one coordinate is fixed. */
-export interface Section {
+interface Section {
   /** Its terms, in units of the floor's level. */
   readonly terms: readonly NormalComponent[];
   /** Where their sum passes 1. */

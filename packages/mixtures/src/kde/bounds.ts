@@ -15,7 +15,7 @@ export type Boundary = (typeof BOUNDARIES)[number];
 export type Support = readonly [number, number];
 
 /** The knots that lie within a support, with its finite ends. */
-export function knotsWithin(knots: ArrayLike<number>, [lower, upper]: Support): Float64Array {
+function knotsWithin(knots: ArrayLike<number>, [lower, upper]: Support): Float64Array {
   const inside = Array.from(knots).filter((x) => x > lower && x < upper);
   const eighths = upper - lower < Infinity ? [1, 2, 3, 4, 5, 6, 7].map((k) => lower + (k * (upper - lower)) / 8) : [];
   return risingDistinct([...inside, ...(inside.length < 8 ? eighths : []), ...[lower, upper].filter(Number.isFinite)]);

@@ -68,7 +68,7 @@ export interface KdeSettings extends KernelSettings {
   readonly confidence: number;
 }
 
-export const KDE_OPTIONS = [
+const KDE_OPTIONS = [
   ...SAMPLE_OPTIONS,
   ...DENSITY_OPTIONS,
   ...RESAMPLING_OPTIONS,

@@ -3,7 +3,7 @@ import type { Cloud } from "../sample/cloud.js";
 import { binCloud, NODES_PER_UNIT, visitLags } from "./plane-bins.js";
 
 /** Receives the gap z between two points, q = |z|², and the weight of the ordered pairs that they stand for. */
-export type PairVisitor = (z: Float64Array, q: number, weight: number) => void;
+type PairVisitor = (z: Float64Array, q: number, weight: number) => void;
 
 /** Visits every pair of points that lie within `reach`, each point with itself too. */
 export function visitPairs(cloud: Cloud, reach: number, visit: PairVisitor): void {

@@ -26,11 +26,11 @@ interface Certificate {
   readonly converged: boolean;
 }
 
-export interface Solution extends Weighting, Certificate {
+interface Solution extends Weighting, Certificate {
   readonly iterations: number;
 }
 
-export interface SolverOptions {
+interface SolverOptions {
   /** The gap at which to stop, as a share of |Q|. */
   readonly tolerance?: number;
   /** Centres to start from, rising. By default, the one with the largest p. */

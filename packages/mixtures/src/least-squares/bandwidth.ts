@@ -27,7 +27,7 @@ export interface BandwidthTrial {
   readonly iseCriterion: number;
 }
 
-export interface BandwidthChoice {
+interface BandwidthChoice {
   readonly bandwidth: readonly number[];
   readonly crossValidation?: BandwidthTrial[];
   readonly warnings: Warning[];

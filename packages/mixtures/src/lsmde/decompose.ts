@@ -14,7 +14,7 @@ export interface Layout {
 }
 
 /** A fit at one bandwidth, in the data's units. */
-export interface Decomposition {
+interface Decomposition {
   readonly means: Points;
   readonly weights: Float64Array;
   readonly objective: number;

@@ -3,12 +3,12 @@ import { Points } from "../least-squares/points.js";
 import type { Rows } from "../least-squares/rows.js";
 
 /** Exponential laws, by their weights and the logs of their means. */
-export interface LogMixture {
+interface LogMixture {
   readonly weights: Float64Array;
   readonly logMeans: Float64Array;
 }
 
-export interface Refinement extends LogMixture {
+interface Refinement extends LogMixture {
   /** The mean log density of the log lifetimes, which does not depend on the unit of time. */
   readonly meanLogDensity: number;
   readonly converged: boolean;

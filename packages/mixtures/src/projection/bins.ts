@@ -3,7 +3,7 @@ import { CellIndex } from "../lattice/cell-index.js";
 import type { Frame, Rows } from "../least-squares/rows.js";
 
 /** Bin i of an axis is centred on origin + (i + shift) × width. */
-export interface Binning {
+interface Binning {
   readonly origin: readonly number[];
   readonly width: readonly number[];
   readonly shift: number;
@@ -110,7 +110,7 @@ export function binAxes(rows: Rows, frame: Frame, binning: Binning): BinnedAxis[
 }
 
 /** The occupied cells of the table of some axes: `bins[a][cell]`, each cell's share, and each row's cell. */
-export interface SparseTable {
+interface SparseTable {
   readonly bins: readonly Int32Array[];
   readonly shares: Float64Array;
   readonly cellOfRow: Int32Array;

@@ -37,7 +37,7 @@ export interface ProjectionResult extends ProjectPilotResult {
   readonly crossValidation?: readonly BandwidthTrial[];
 }
 
-export const PROJECTION_OPTIONS = [
+const PROJECTION_OPTIONS = [
   ...SAMPLE_OPTIONS,
   ...DENSITY_OPTIONS,
   "bandwidth",

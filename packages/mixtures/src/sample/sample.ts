@@ -61,7 +61,7 @@ export interface Sample {
   readonly warnings: readonly Warning[];
 }
 
-export interface ReadingRules {
+interface ReadingRules {
   /** Keep a row, with NaN in its gaps, unless all its coordinates are missing. */
   readonly keepPartialRows?: boolean;
   /** Columns that have another use, and so are never taken for the sample unasked. */

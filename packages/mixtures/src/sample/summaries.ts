@@ -120,7 +120,7 @@ export function requireSpread(sample: Sample, remedy: string = "Give data that v
 }
 
 /** The indices of one set of columns that are linearly dependent, or none. No column may be constant. */
-export function collinearColumns(sample: Sample): number[] {
+function collinearColumns(sample: Sample): number[] {
   const { covariance } = sampleCovariance(sample);
   const d = sample.dimension;
   const [last] = aliasedColumns(covariance, 1e-12);

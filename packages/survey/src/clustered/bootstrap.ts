@@ -21,7 +21,7 @@ import type { ClusteredResult } from "./shapes.js";
 import { type NullModel, type TestPlan, testModel } from "./tests.js";
 
 /** How data sets are drawn and analysed. */
-export interface BootstrapPlan extends TestPlan {
+interface BootstrapPlan extends TestPlan {
   readonly family: OverdispersedFamily;
   readonly sizes: Sizes;
   /** Without a scheduler, since it runs inside a replicate. */

@@ -14,7 +14,7 @@ interface Peak {
 }
 
 /** The maximum likelihood fit of a law. */
-export interface LawFit extends Pick<Peak, "correlation" | "logLikelihood" | "converged"> {
+interface LawFit extends Pick<Peak, "correlation" | "logLikelihood" | "converged"> {
   readonly probabilities: Float64Array;
   readonly standardError: number | null;
 }

@@ -4,7 +4,7 @@ import type { Variable } from "@x/core";
 import type { Contrasts, LoglinearFit } from "@x/tables";
 
 /** Coefficients without the intercept. One that involves an empty cell is NaN. */
-export interface Effects {
+interface Effects {
   readonly names: readonly string[];
   readonly estimates: readonly number[];
   readonly variances: readonly number[];

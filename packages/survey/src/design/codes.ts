@@ -31,7 +31,7 @@ interface Codes {
 }
 
 /** Groups that lie within other groups, numbered by parent and then by level. */
-export interface Nesting {
+interface Nesting {
   readonly codes: Int32Array;
   readonly parentOf: Int32Array;
   readonly levelOf: Int32Array;

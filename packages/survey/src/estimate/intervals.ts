@@ -12,7 +12,7 @@ export interface Limits {
 }
 
 /** A proportion with its error, and its domain's rows and degrees of freedom. */
-export interface Share {
+interface Share {
   readonly estimate: number;
   readonly standardError: number;
   readonly n: number;

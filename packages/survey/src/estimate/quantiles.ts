@@ -8,7 +8,7 @@ import { estimateRatios } from "./estimators.js";
 import type { Intervals, Limits } from "./intervals.js";
 
 /** A quantile with Woodruff's limits. */
-export interface Quantile extends Limits {
+interface Quantile extends Limits {
   readonly estimate: number;
   readonly standardError: number | null;
 }

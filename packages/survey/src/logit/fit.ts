@@ -32,7 +32,7 @@ export interface LogitFit extends Omit<Solution, "status"> {
 }
 
 /** Room for a fit's lists over the rows. Fresh memory costs as much as a refit's arithmetic, so refits share one. */
-export type Workspace = Pick<LogitFit, "predictors" | "odds" | "residuals" | "curvatures">;
+type Workspace = Pick<LogitFit, "predictors" | "odds" | "residuals" | "curvatures">;
 
 /** A workspace for so many rows. */
 export function workspaceOf(rows: number): Workspace {

@@ -23,7 +23,7 @@ export interface WrittenModel {
 }
 
 /** The rows that are complete in the response, the cells and every model. */
-export interface Records {
+interface Records {
   readonly used: UsedRows;
   readonly frame: ModelFrame;
   /** For each row of the frame, 1 for an event and 0 if not. */

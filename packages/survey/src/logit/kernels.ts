@@ -44,7 +44,7 @@ export function sumFactor({ columns, values }: FactorTerm, vector: Float64Array,
 }
 
 /** Some rows, with the square matrix of `order` slots that their weighted products are added to. */
-export interface Block {
+interface Block {
   readonly weights: Float64Array;
   readonly start: number;
   readonly end: number;

@@ -11,7 +11,7 @@ export interface SurveyFit extends LogitFit {
 }
 
 /** What a larger model adds to a smaller. */
-export interface Addition {
+interface Addition {
   /** Combinations of the larger model's working coefficients, 0 under the smaller, with model-based covariance I. */
   readonly contrasts: Float64Array[];
   /** The root of their design-based covariance. */

@@ -35,7 +35,7 @@ import {
 export interface SurveyLoglinearOptions extends SurveyTestOptions, LoglinearModelsOptions {}
 
 /** The tests of one hypothesis. With no degrees of freedom there are none, and no design effects. */
-export interface SurveyLoglinearTests<Tests = RaoScottTests> {
+interface SurveyLoglinearTests<Tests = RaoScottTests> {
   readonly tests: Tests | null;
   /** The generalised design effects, falling. */
   readonly eigenvalues: readonly number[];

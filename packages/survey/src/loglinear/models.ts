@@ -34,7 +34,7 @@ export const NO_COEFFICIENTS: Warning = {
 };
 
 /** The table to which models are fitted. */
-export interface ModelledTable {
+interface ModelledTable {
   readonly variables: readonly Variable[];
   readonly counts: Float64Array;
   /** The cells that cannot occur. */

@@ -25,7 +25,7 @@ function countBits(set: number): number {
 }
 
 /** Whether each of the inner sets lies within one of the outer. */
-export function isWithin(inner: readonly number[], outer: readonly number[]): boolean {
+function isWithin(inner: readonly number[], outer: readonly number[]): boolean {
   return inner.every((set) => outer.some((other) => (set & other) === set));
 }
 

@@ -3,7 +3,7 @@ import { type FTest, fTest } from "../rao-scott/tests.js";
 import type { CorrectedHypothesis, Correction, PublishedResult } from "./shapes.js";
 
 /** X² and G² as if from a simple random sample, with their degrees of freedom. */
-export interface Statistics {
+interface Statistics {
   readonly pearson: number;
   readonly likelihoodRatio: number;
   readonly df: number;

@@ -69,7 +69,7 @@ export interface RaoScott<Tests = RaoScottTests> {
 }
 
 /** What the family is made from. */
-export interface Evidence {
+interface Evidence {
   /** Absent where there is no table, as in a logit model of units. */
   readonly pearson?: number;
   readonly likelihoodRatio: number;

@@ -7,7 +7,7 @@ import { eachReplicate, type Tally, totalsOf } from "./replicate-totals.js";
 import { allocate, type Spread, variancesOf } from "./root.js";
 
 /** A spread with its doubts. A variance that cannot be estimated is NaN, and its column of the root is 0. */
-export interface DesignSpread extends Spread {
+interface DesignSpread extends Spread {
   readonly warnings: Warning[];
 }
 

@@ -4,7 +4,7 @@ import { type Formula, formulaColumns } from "../formula/terms.js";
 import { wholeCounts } from "./columns.js";
 
 /** The rows of a dataset that are complete in some columns of counts and in the covariates. */
-export interface CountRows {
+interface CountRows {
   readonly frame: ModelFrame;
   /** The columns of counts, on the rows of the frame. */
   readonly columns: readonly Float64Array[];

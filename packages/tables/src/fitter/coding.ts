@@ -9,7 +9,7 @@ import type { NumericPart } from "./numeric-parts.js";
 export type Contrasts = "reference" | "sum";
 
 /** What a coding is made from. */
-export interface CodingSources {
+interface CodingSources {
   readonly variables: readonly Variable[];
   readonly terms: readonly TableTerm[];
   readonly columns: ModelColumns;

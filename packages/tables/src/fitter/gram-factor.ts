@@ -7,7 +7,7 @@ const TILE = 4;
 const LEAST_FOR_KERNEL = 48;
 
 /** When a column counts as spanned by earlier ones: its squared pivot is at most the sum of these two. */
-export interface PivotRule {
+interface PivotRule {
   /** Times its own diagonal entry. */
   readonly relative: number;
   /** Times the largest diagonal entry. */

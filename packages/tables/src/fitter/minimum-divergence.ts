@@ -5,7 +5,7 @@ import { GramFactor } from "./gram-factor.js";
 import { advance, longestMove, projectFit, type Solution } from "./likelihood.js";
 
 /** A divergence to minimise over a model, with the fitted total held at the observed one. */
-export interface DivergenceProblem {
+interface DivergenceProblem {
   readonly columns: ModelColumns;
   readonly aliased: Uint8Array;
   readonly counts: Float64Array;

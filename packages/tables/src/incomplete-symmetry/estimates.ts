@@ -6,7 +6,7 @@ import type { MarginChange, MechanismEstimates } from "./result.js";
 import type { Fit } from "./search.js";
 
 /** The variance of Σ c_ij θ_ij. */
-export type VarianceOf = (contrast: Float64Array) => number;
+type VarianceOf = (contrast: Float64Array) => number;
 
 const EDGE = 1e-6;
 

@@ -1,6 +1,6 @@
 import { dot } from "@x/core";
 
-export type LinearMap = (vector: Float64Array) => Float64Array;
+type LinearMap = (vector: Float64Array) => Float64Array;
 
 /**
  * Solves A x = b for a symmetric A that is known by its products (Hestenes and Stiefel 1952), until the residual has

@@ -26,7 +26,7 @@ export function singularWald(name: string): Warning {
   return { code: "undefined-result", message };
 }
 
-export interface Precision {
+interface Precision {
   readonly fields: Pick<IncompleteTableResult, "standardErrors" | "lower" | "upper" | "covariance">;
   readonly wald: Test | null;
   readonly warnings: Warning[];

@@ -29,7 +29,7 @@ export function itemSets(itemCount: number, order: number): ItemSets {
 }
 
 /** The margins under the model. */
-export interface Margins {
+interface Margins {
   /** μ. */
   readonly means: Float64Array;
   /** Δ = ∂μ/∂θ, a row for each set. */

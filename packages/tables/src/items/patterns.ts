@@ -95,7 +95,7 @@ export function constantItems({ itemCount, answers }: Patterns): number[] {
 }
 
 /** Counts the respondents who answered 1 to all of `ones`, and gave some answer to all of `answered`. */
-export type JointCounter = (ones: readonly number[], answered?: readonly number[]) => number;
+type JointCounter = (ones: readonly number[], answered?: readonly number[]) => number;
 
 /** Holds each item as a set of bits, one for each pattern, so that 32 patterns of equal frequency are counted at once. */
 export function jointCounter({ itemCount, answers, counts }: Patterns): JointCounter {

@@ -12,7 +12,7 @@ import {
 import { splitRows } from "./curves.js";
 
 /** The residuals e of some margins, measured against their covariance Ξ and their derivatives Δ. */
-export interface Projection {
+interface Projection {
   /** e′Ξ⁻¹e (Tollenaar and Mooijaart 2003). */
   readonly reduced: Test;
   /** That less b′K⁻¹b, with K = Δ′Ξ⁻¹Δ and b = Δ′Ξ⁻¹e (Maydeu-Olivares and Joe 2005). */

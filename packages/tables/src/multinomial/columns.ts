@@ -9,7 +9,7 @@ export interface SparseColumn {
 }
 
 /** A working column, as a combination of the given ones, by their positions. */
-export interface WorkingColumn extends SparseColumn {
+interface WorkingColumn extends SparseColumn {
   readonly source: number;
   readonly recipe: ReadonlyMap<number, number>;
 }

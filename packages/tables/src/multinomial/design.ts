@@ -3,7 +3,7 @@ import type { SparseColumn } from "./columns.js";
 import { type GroupRows, KroneckerSum, kroneckerForm } from "./kronecker.js";
 
 /** Writes a group's part of a sum: a vector v, for Σ Z′v, and a symmetric matrix W, for Σ Z′WZ. False gives up. */
-export type GroupTerm = (group: number, vector: Float64Array, matrix: Float64Array) => boolean;
+type GroupTerm = (group: number, vector: Float64Array, matrix: Float64Array) => boolean;
 
 function byGroup(list: readonly SparseColumn[], groupCount: number): GroupRows {
   const starts = new Int32Array(groupCount + 1);

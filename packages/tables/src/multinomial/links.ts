@@ -134,7 +134,7 @@ export class SoftmaxLink extends Link {
 }
 
 /** η_j is the logit of going beyond category j, having reached it. */
-export class ContinuationLink extends Link {
+class ContinuationLink extends Link {
   evaluate(eta: Float64Array, drift: Float64Array | null): boolean {
     const { probabilities, slopes } = this;
     const width = eta.length;

@@ -13,7 +13,7 @@ export interface Problem {
   readonly held?: readonly number[];
 }
 
-export interface Evaluation {
+interface Evaluation {
   /** Σ y log π. */
   readonly kernel: number;
   readonly fitted: Float64Array;
@@ -48,7 +48,7 @@ export function groupEvaluator({ design, link, drift }: Problem, beta: Float64Ar
  * The likelihood at β, or `null` where it is 0 or cumulative probabilities cross. The derivatives are taken in the
  * coefficients of `wider`. A count under 1 is a barrier, and is weighted by its own curvature where that is larger.
  */
-export function evaluate(problem: Problem, beta: Float64Array, wider: Design = problem.design): Evaluation | null {
+function evaluate(problem: Problem, beta: Float64Array, wider: Design = problem.design): Evaluation | null {
   const { counts, link, held = [] } = problem;
   const { probabilities, slopes, categoryCount: p } = link;
   const width = p - 1;

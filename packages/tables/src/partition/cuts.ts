@@ -15,7 +15,7 @@ const MOST_LEVELS = 10_000;
 const MOST_RESAMPLED_LEVELS = 1000;
 
 /** A cumulative statistic T = Σ γ × part, with its parts in the order of the falling γ. */
-export interface CutParts {
+interface CutParts {
   readonly eigenvalues: number[];
   readonly parts: number[];
   readonly total: number;

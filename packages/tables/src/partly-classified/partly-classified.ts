@@ -36,7 +36,7 @@ export interface PartlyClassified extends PatternCounts {
   readonly warnings: readonly Warning[];
 }
 
-export interface ReadSettings {
+interface ReadSettings {
   /** A column of groups, which may have no missing value. */
   readonly by?: string;
   /** Keeps the levels that no unit has, and allows a variable with under two that some unit has. */

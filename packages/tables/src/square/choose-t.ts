@@ -4,7 +4,7 @@ import { chiSquaredUpper, chiSquaredUpperQuantile, findMinimum, findRoot, logGam
 export type Deviances = (t: number) => { readonly statistic: number; readonly df: number }[];
 
 /** The best t by some rule. */
-export interface ChosenT {
+interface ChosenT {
   readonly t: number;
   /** The outermost t that the data do not reject, or `null` if they reject all. */
   range(confidence: number): [number, number] | null;

@@ -27,7 +27,7 @@ export interface SquareTable extends OpenCells {
 }
 
 /** One square table, or one for each group. */
-export interface SquareInput {
+interface SquareInput {
   /** The rows' and the columns' variable, on the levels that any group has. */
   readonly variables: readonly Variable[];
   readonly tables: readonly SquareTable[];

@@ -7,7 +7,7 @@ import type { Pairs } from "./pairs.js";
 import { fitQuasiSymmetry } from "./quasi-symmetry.js";
 
 /** What sets a model apart. */
-export interface ModelTraits {
+interface ModelTraits {
   readonly title: string;
   readonly fit: (table: OpenCells, edges: Pairs, t: number) => SquareFit;
   /** It keeps each pair's total, and so is a binomial regression that holds symmetry as a special case. */

@@ -4,7 +4,7 @@ import { flowComponents, type Pairs, pairsWhere, rankOf, referencesOf, sharePair
 import { fitPotentials, informationAt, type Potentials, shareAt } from "./potentials.js";
 
 /** How each pair's total divides under QS_t. */
-export interface Asymmetry extends Omit<SquareFit, "fitted" | "df"> {
+interface Asymmetry extends Omit<SquareFit, "fitted" | "df"> {
   share(i: number, j: number): number;
 }
 

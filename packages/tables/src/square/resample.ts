@@ -15,7 +15,7 @@ import { MODELS } from "./models.js";
 import { edgesOf } from "./pairs.js";
 
 /** The model, and how to fit it to all groups, choosing t anew if it was chosen. */
-export interface Refit {
+interface Refit {
   readonly model: SquareModel;
   readonly lambda: number;
   fit(tables: readonly OpenCells[]): readonly SquareFit[];

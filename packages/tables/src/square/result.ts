@@ -42,7 +42,7 @@ export interface SquareDetails extends SquareSummary {
 }
 
 /** What holds for all groups. */
-export interface SquareSettings extends Result {
+interface SquareSettings extends Result {
   readonly model: SquareModel;
   /** The rows' variable, then the columns'. */
   readonly variables: readonly Variable[];

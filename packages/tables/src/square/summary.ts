@@ -22,7 +22,7 @@ import { openPairsOf, type Pairs } from "./pairs.js";
 import type { SquareDetails, SquareSummary, SquareTests } from "./result.js";
 
 /** The checked options that a summary depends on. */
-export interface Request {
+interface Request {
   readonly model: SquareModel;
   readonly t: number;
   readonly lambda: number | undefined;

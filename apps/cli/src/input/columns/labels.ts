@@ -3,7 +3,7 @@ import type { Cells, Sink } from "../sheet.js";
 import { cellText } from "../text/encoding.js";
 import { enlarge } from "./store.js";
 
-export type Codes = Uint8Array | Uint16Array | Uint32Array;
+type Codes = Uint8Array | Uint16Array | Uint32Array;
 
 /** Gathers a column of labels as codes in the narrowest array that holds them. Code 0 is an empty cell. */
 export class LabelSink implements Sink {

@@ -4,7 +4,7 @@ import type { LabelSink } from "./labels.js";
 import { isMissingNumber, isNumberText, spellNumber } from "./spelling.js";
 
 /** How a column's labels are to be read. */
-export interface LabelContext {
+interface LabelContext {
   readonly name: string;
   readonly ignoreCase?: boolean;
   readonly missingCodes: readonly string[];

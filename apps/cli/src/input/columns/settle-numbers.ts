@@ -4,7 +4,7 @@ import type { Mark, NumberSink, Witness } from "./numbers.js";
 import { spellNumber } from "./spelling.js";
 
 /** What is known of the file beyond one column. */
-export interface NumberContext {
+interface NumberContext {
   readonly decimal?: Mark;
   readonly delimiter?: string;
   /** Cells of the other columns. */

@@ -1,7 +1,7 @@
 // How people write numbers, missing values and totals.
 
 /** A number as written. */
-export interface Spelt {
+interface Spelt {
   /** Where the mark is in doubt, the value with it read as a decimal mark. */
   readonly value: number;
   /** The decimal mark that the spelling proves. */

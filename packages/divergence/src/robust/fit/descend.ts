@@ -10,7 +10,7 @@ export interface Run extends Evaluation {
   readonly iterations: number;
 }
 
-export interface DescentOptions {
+interface DescentOptions {
   /** Whether a run from `start` that has come to this density is to be dropped. */
   readonly isLost?: (density: Density, start: Density) => boolean;
   /** A small sample with nearly the same Hessian. */

@@ -7,7 +7,7 @@ export const REGRESSION_STARTS = ["constant", "linear", "quadratic"] as const;
 /** The least squares fit that the kernel corrects. `constant` gives the Nadaraya–Watson estimate. */
 export type RegressionStart = (typeof REGRESSION_STARTS)[number];
 
-export interface Polynomial {
+interface Polynomial {
   at(point: ArrayLike<number>): number;
   /** In the data's units. Each term lists the covariates that it multiplies. */
   readonly terms: readonly { readonly factors: readonly number[]; readonly estimate: number }[];

@@ -4,7 +4,7 @@ import { GAUSSIAN, type Kernel } from "../../kernel/kernels.js";
 import { GaussianSums } from "../../lattice/gaussian-sums.js";
 
 /** Rows to smooth: the ratios y/m₀ over covariates that are centred and scaled, flat and row by row. */
-export interface Ratios {
+interface Ratios {
   readonly dimension: number;
   readonly points: Float64Array;
   readonly ratios: Float64Array;

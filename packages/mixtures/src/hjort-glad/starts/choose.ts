@@ -47,7 +47,7 @@ export interface StartCandidate {
   readonly bic: number;
 }
 
-export interface StartRequest {
+interface StartRequest {
   readonly name: StartName | ((x: number) => number);
   readonly fit: StartFit;
   readonly given?: StartParameters | ArrayLike<number>;
@@ -151,7 +151,7 @@ function checkParameters(name: FamilyName, given: StartParameters | ArrayLike<nu
 }
 
 /** Checks the components of a normal mixture on a line, and scales their weights to sum to 1 exactly. */
-export function checkComponents(given: unknown, option: string): NormalComponent[] {
+function checkComponents(given: unknown, option: string): NormalComponent[] {
   const parts: Partial<NormalComponent>[] = Array.isArray(given) ? given : [];
   const isValid = (part: Partial<NormalComponent>): part is NormalComponent =>
     [part?.weight, part?.mean, part?.sd].every(Number.isFinite) && Number(part.weight) > 0 && Number(part.sd) > 0;

@@ -37,7 +37,7 @@ export const FAMILY_NAMES = [
 
 export type FamilyName = (typeof FAMILY_NAMES)[number];
 
-export interface Family {
+interface Family {
   readonly parameters: readonly string[];
   /** The values that it can fit, and those words for them. */
   readonly domain?: { holds(x: number): boolean; readonly words: string };

@@ -14,7 +14,7 @@ import { testOneMore } from "./ratio-test.js";
 import { listTerms, waldInterval } from "./terms.js";
 
 /** The chosen fit, with all that inference on it needs. */
-export interface Chosen {
+interface Chosen {
   readonly problem: Problem;
   readonly fit: Fit;
   readonly prepared: Prepared;

@@ -13,7 +13,7 @@ export const CRITERIA = ["bic", "icl", "aic"] as const;
 export type MixtureCriterion = (typeof CRITERIA)[number];
 
 /** What to search. */
-export interface Plan {
+interface Plan {
   /** Rising. */
   readonly counts: readonly number[];
   readonly models: readonly CovarianceModel[];

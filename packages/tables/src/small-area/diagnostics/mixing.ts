@@ -2,7 +2,7 @@
 import { mean, normalQuantile, sampleQuantiles, sortTogether, variance } from "@x/core";
 import { autocovariance } from "./autocovariance.js";
 
-export interface Mixing {
+interface Mixing {
   /** The larger of the values for the draws and for their distances from the median. */
   readonly rHat: number;
   readonly effectiveSampleSize: number;

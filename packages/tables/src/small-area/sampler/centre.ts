@@ -25,7 +25,7 @@ interface Term extends Omit<View, "margin"> {
  * The log of the factor by which ν₁ ≥ B, with B uniform on (a, b), multiplies the prior of ν, up to a constant: the
  * integral of (1 − B)^(1 − K) from a to min(ν₁, b).
  */
-export function logBoundFactor(share: number, [a, b]: readonly [number, number], cellCount: number): number {
+function logBoundFactor(share: number, [a, b]: readonly [number, number], cellCount: number): number {
   if (!(share > a)) return -Infinity;
   const logRatio = Math.log1p(-a) - Math.log1p(-Math.min(share, b));
   if (cellCount === 2) return Math.log(logRatio);

@@ -8,7 +8,7 @@ import { dispersedStart, PoolSampler, type PoolState } from "./sweep.js";
 export const WARM_UP = 250;
 
 /** What a stretch of a chain is to do. */
-export interface Plan {
+interface Plan {
   readonly drawCount: number;
   /** The number of sweeps for each stored draw. */
   readonly thinning: number;

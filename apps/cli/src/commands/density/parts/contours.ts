@@ -6,7 +6,7 @@ import type { FigureKit } from "../../../report/report.js";
 import { dataAxis, type Span, spanOf } from "./curve.js";
 import { type Observed, thinned } from "./observed.js";
 
-export interface ContourSettings {
+interface ContourSettings {
   readonly title: string;
   /** Drawn over the points and under the contours, for the columns j and k. */
   readonly marks?: (j: number, k: number) => readonly Markish[];

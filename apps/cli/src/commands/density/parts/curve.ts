@@ -10,14 +10,14 @@ import { type Observed, thinned } from "./observed.js";
 export type Span = readonly [number, number];
 
 /** One more line in a panel. */
-export interface Curve {
+interface Curve {
   readonly label?: string;
   readonly color: string;
   readonly isDashed?: boolean;
   readonly at: (x: number) => number;
 }
 
-export interface CurveSettings {
+interface CurveSettings {
   readonly title: string;
   /** The name of the estimate in the key. */
   readonly label?: string;

@@ -21,7 +21,7 @@ const MOST_MARKED = 1000;
 export const RIGHT_MARGIN = 62;
 export const DISC_KEY: Key = { label: "Centres, with area by weight", color: COLORS.series[2], symbol: "dot" };
 
-export interface StemSettings {
+interface StemSettings {
   readonly title: string;
   /** Shows the density of the log of the variable, on a log axis. */
   readonly isLog?: boolean;

@@ -3,7 +3,7 @@ import type { FigureKit } from "../../../report/report.js";
 import { MONTH_NAMES } from "./words.js";
 
 /** A day to draw. `date` is YYYY-MM-DD, or the day's number in a record without dates. */
-export interface Day {
+interface Day {
   readonly date: string | number;
   readonly state: number;
   readonly precipitation: number | null;

@@ -2,7 +2,7 @@ import type { Panel } from "../../../figure/panel.js";
 import type { FigureKit } from "../../../report/report.js";
 
 /** An estimate with its limits. Those that share a `row` stand together, coloured by `series`. */
-export interface Dot {
+interface Dot {
   readonly row: number;
   readonly series: number;
   readonly estimate: number | null;
@@ -12,7 +12,7 @@ export interface Dot {
 }
 
 /** How the dots are named. `targets` marks a value in each row. */
-export interface DotLabels {
+interface DotLabels {
   readonly title: string;
   readonly axis: string;
   readonly rows: readonly string[];

@@ -6,7 +6,7 @@ import type { FigureKit } from "../../../report/report.js";
 const SIGNIFICANCE = 0.05;
 
 /** A pair that has a residual, with the positions of its items. */
-export type PlacedPair = ItemPair & { readonly first: number; readonly second: number; readonly residual: number };
+type PlacedPair = ItemPair & { readonly first: number; readonly second: number; readonly residual: number };
 
 /** By falling size of residual. */
 export function worstPairs({ items, pairs }: ItemModelResult): PlacedPair[] {

@@ -4,7 +4,7 @@ import type { Panel } from "../../../figure/panel.js";
 import type { FigureKit } from "../../../report/report.js";
 
 /** A two-way table in which some cells cannot occur. */
-export interface OpenTable {
+interface OpenTable {
   readonly title: string;
   readonly variables: readonly Variable[];
   readonly observed: readonly (readonly Count[])[];
