@@ -97,6 +97,7 @@ export default defineCommand<KdeOptions, KdeResult>({
             title,
             label: `Estimate, bandwidth ${formatNumber(fit.bandwidth, 3)}`,
             marks: band && [kit.Plot.areaY(band, { x: "x", y1: "y1", y2: "y2", fill, fillOpacity: 0.45, clip: true })],
+            heights: band?.map(({ y2 }) => y2 ?? 0),
             key: band && [{ label: `${level} pointwise band for the smoothed density`, color: fill }],
           }),
         ];

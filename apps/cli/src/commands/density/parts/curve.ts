@@ -24,6 +24,8 @@ interface CurveSettings {
   readonly curves?: readonly Curve[];
   /** Drawn over the histogram and under the curves. */
   readonly marks?: readonly Markish[];
+  /** Heights of the marks, for which the y axis makes room as it does for the curves. */
+  readonly heights?: readonly number[];
   readonly key?: readonly Key[];
   /** The ends of the x axis; by default `spanOf` the estimate. */
   readonly span?: Span;
@@ -50,6 +52,11 @@ export function trace(f: (x: number) => number, [from, to]: Span, also: readonly
   const even = Array.from({ length: 601 }, (_, k) => Math.min(to, from + ((to - from) * k) / 600));
   const places = [...even, ...also.filter((x) => x > from && x < to)].sort((a, b) => a - b);
   return places.map((x): [number, number] => [x, f(x)]).filter(([, y]) => Number.isFinite(y));
+}
+
+/** The greatest of some heights, or 0 if none is above that. */
+export function highest(heights: readonly number[]): number {
+  return heights.reduce((most, y) => Math.max(most, y), 0);
 }
 
 /** Room for ticks such as 0.00025. Panels under a curve use it too, so that their axes line up. */
@@ -103,7 +110,7 @@ export function curvePanel(
   observed: Observed,
   settings: CurveSettings,
 ): Panel {
-  const { title, label = "Estimate", curves = [], marks = [], key = [], isHalf } = settings;
+  const { title, label = "Estimate", curves = [], marks = [], heights = [], key = [], isHalf } = settings;
   const distribution = toDistribution(fit);
   const span = settings.span ?? spanOf(distribution);
   const isInside = (x: number): boolean => x >= span[0] && x <= span[1];
@@ -114,10 +121,9 @@ export function curvePanel(
   const line = trace(distribution.pdf, span, also);
   const bars = histogram(observed, span);
   const others = curves.map((curve) => ({ ...curve, points: trace(curve.at, span, also) }));
-  const highest = (heights: readonly number[]): number => heights.reduce((most, y) => Math.max(most, y), 0);
   const own = Math.max(highest(line.map(([, y]) => y)), highest(bars.map(({ y }) => y)));
   const hasPole = fit.modes.some(({ density }) => density === "Infinity");
-  const all = highest(others.flatMap(({ points }) => points.map(([, y]) => y)));
+  const all = highest([...heights, ...others.flatMap(({ points }) => points.map(([, y]) => y))]);
   const top = 1.12 * (hasPole ? 2 * highest(bars.map(({ y }) => y)) : Math.max(own, Math.min(all, 1.5 * own)));
   const bottom = -highest(line.map(([, y]) => -y)) - 0.05 * top;
   const [values] = observed.columns;

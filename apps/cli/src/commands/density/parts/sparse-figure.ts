@@ -10,7 +10,7 @@ import {
 import { COLORS, type Key, type Panel } from "../../../figure/panel.js";
 import { plural } from "../../../report/format.js";
 import type { FigureKit } from "../../../report/report.js";
-import { dataAxis, type Span, spanOf, trace } from "./curve.js";
+import { dataAxis, highest, type Span, spanOf, trace } from "./curve.js";
 import { type Observed, thinned } from "./observed.js";
 import { heaviest } from "./sparse-report.js";
 
@@ -49,7 +49,6 @@ export function stemPanel({ Plot }: FigureKit, fit: SparseFit, observed: Observe
       : trace(pdf, span, [...(fit.grid?.x ?? []), ...stems.map(({ x }) => x)]);
   const line = follow(distribution.pdf);
   const grey = backdrop?.points.filter(([x]) => isInside(x)) ?? [];
-  const highest = (heights: readonly number[]): number => heights.reduce((most, y) => Math.max(most, y), 0);
   const peak = highest(line.map(([, y]) => y));
   const top = 1.08 * Math.max(peak, Math.min(2 * peak, highest(grey.map(([, y]) => y))));
   const heaviestWeight = highest(stems.map(({ weight }) => Math.abs(weight))) || 1;
