@@ -64,6 +64,10 @@ test("docs/install.md states each package's size to a tenth", () => {
   const lines = readFileSync(join(ROOT, "docs/install.md"), "utf8").split("\n");
   for (const [label, whole, , one] of rows) {
     const stated = lines.find((line) => line.startsWith(`| ${label} |`))?.split("|") ?? [];
-    expect([Number(stated[2]), Number(stated[4])], `The table should read:\n${table}\n`).toBeNear([+whole, +one], 0.1);
+    expect([Number(stated[2]), Number(stated[4])], `The table should read:\n${table}\n`).toBeNear(
+      [+whole, +one],
+      0.1,
+      0.1,
+    );
   }
 });
