@@ -11,9 +11,10 @@ export interface Measurement {
 
 /**
  * Each side's time is the least of up to `most` batches, which stop after `seconds` in all. A batch repeats the call for
- * at least `batchSeconds`, since R's clock ticks in milliseconds.
+ * at least `batchSeconds`, since R's clock ticks in milliseconds. Node needs up to a second to compile a method.
  */
-export const REPEATS = { most: 5, seconds: 2, batchSeconds: 0.05 };
+export const REPEATS = { most: 20, seconds: 2, batchSeconds: 0.05 };
+const MOST_PROCESSES = 5;
 
 /** From Linux's status of a process. The portable figure is no use, since a child inherits its parent's. */
 export function peakMegabytes(status: string): number {
@@ -52,7 +53,7 @@ export function runProcess(words: readonly string[], folder: string): Finished {
 /** The quickest of several whole processes. */
 export function quickest<Run extends Measurement | undefined>(measure: () => Run): Run {
   let best = measure();
-  for (let count = 1, spent = best?.seconds ?? 0; best && count < REPEATS.most && spent < REPEATS.seconds; count++) {
+  for (let count = 1, spent = best?.seconds ?? 0; best && count < MOST_PROCESSES && spent < REPEATS.seconds; count++) {
     const next = measure();
     spent += next?.seconds ?? 0;
     if (next && next.seconds < best.seconds) best = next;

@@ -31,10 +31,17 @@ export function numericCounts(counts: readonly Count[]): Float64Array {
  * sparseFit(Float64Array.of(0, 9, 12)); // => []
  */
 export function sparseFit(expected: Float64Array): Warning[] {
-  const positive = expected.includes(0) ? expected.filter((value) => value > 0) : expected;
-  let small = 0;
-  for (let i = 0; i < positive.length; i++) if (positive[i] < 5 - 1e-11) small++;
-  return 5 * small > positive.length ? sparseCells(positive, RESAMPLE_ADVICE) : [];
+  let [positive, small] = [0, 0];
+  for (let i = 0; i < expected.length; i++) {
+    if (!(expected[i] > 0)) continue;
+    positive++;
+    if (expected[i] < 5 - 1e-11) small++;
+  }
+  if (5 * small <= positive) return [];
+  return sparseCells(
+    expected.filter((value) => value > 0),
+    RESAMPLE_ADVICE,
+  );
 }
 
 export const RESAMPLE_ADVICE = "Use `resamples` for p-values that need no large counts.";

@@ -1,19 +1,11 @@
-import { drawPoisson } from "@x/core";
 import { type QuasiIndependenceResult, quasiIndependenceTest } from "@x/tables";
-import { generate, type Workload } from "../workload.js";
-
-const sideOf = (cells: Float64Array): number => Math.sqrt(cells.length);
+import { drifting, sideOf } from "../square-table.js";
+import type { Workload } from "../workload.js";
 
 const answer = ({ tests, residuals }: QuasiIndependenceResult): number[] => [
   ...Object.values(tests).map(({ statistic }) => Number(statistic)),
   Number(residuals.adjusted[0][1]),
 ];
-
-const drifting: Workload["data"] = (random, scale) => {
-  const side = Math.round(100 * Math.sqrt(scale));
-  const mean = (cell: number): number => 20 * Math.exp((Math.floor(cell / side) - (cell % side)) / (2 * side));
-  return { cells: generate(side * side, (cell) => drawPoisson(random, mean(cell))) };
-};
 
 export default [
   {

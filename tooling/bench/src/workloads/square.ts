@@ -1,14 +1,7 @@
-import { drawPoisson, toRows } from "@x/core";
+import { toRows } from "@x/core";
 import { fitSquareTable, type SquareTableResult } from "@x/tables";
-import { type Data, generate, type Workload } from "../workload.js";
-
-const sideOf = (cells: Float64Array): number => Math.sqrt(cells.length);
-
-const drifting: Workload["data"] = (random, scale) => {
-  const side = Math.round(100 * Math.sqrt(scale));
-  const mean = (cell: number): number => 20 * Math.exp((Math.floor(cell / side) - (cell % side)) / (2 * side));
-  return { cells: generate(side * side, (cell) => drawPoisson(random, mean(cell))) };
-};
+import { drifting, sideOf } from "../square-table.js";
+import type { Data, Workload } from "../workload.js";
 
 const frequencies = ({ cells }: Data): Data => ({
   first: cells.map((_, cell) => Math.floor(cell / sideOf(cells))),
@@ -21,19 +14,16 @@ const COMMAND = ["table", "square", "--vars", "first,second", "--count", "cells"
 const deviance = ({ tests }: SquareTableResult): number[] => [Number(tests.likelihoodRatio.statistic)];
 const stuartMaxwell = ({ tests }: SquareTableResult): number[] => [Number(tests.stuartMaxwell?.statistic)];
 
-/** Calls of a few milliseconds are repeated first, as R's compiled code needs no warming up and ours does. */
 const quasiSymmetry =
   (t: number): Workload["prepare"] =>
   ({ cells }) => {
     const rows = toRows(cells, sideOf(cells));
-    const run = (): number[] => deviance(fitSquareTable(rows, { model: "quasi-symmetry", t }));
-    for (let k = 0; k < 20; k++) run();
-    return run;
+    return () => deviance(fitSquareTable(rows, { model: "quasi-symmetry", t }));
   };
 
 export default [
   {
-    name: "table square: quasi-symmetry and five rivals, 100 x 100, warm",
+    name: "table square: quasi-symmetry and five rivals, 100 x 100",
     data: drifting,
     prepare: quasiSymmetry(0),
     file: { columns: frequencies, command: [...COMMAND, "quasi-symmetry"], answer: deviance },
@@ -48,7 +38,7 @@ export default [
     },
     target: 0.02,
   },
-  { name: "table square: the same at t = 1/2, warm", data: drifting, prepare: quasiSymmetry(0.5), target: 0.02 },
+  { name: "table square: the same at t = 1/2", data: drifting, prepare: quasiSymmetry(0.5), target: 0.02 },
   {
     name: "table square: marginal homogeneity of the vision table",
     // Stuart (1953).
