@@ -15,6 +15,7 @@ const THREADED = [
   "table independence example:titanic.csv --vars class,survived --count n --resamples 1e7",
   "table loglinear example:titanic.csv --vars class,sex,survived --count n --model (class+sex+survived)^2 --resamples 1e5",
   "density mixture example:faithful.csv --column waiting --components 2 --resamples 2000",
+  "density mixture example:faithful.csv --column waiting --components 2 --resamples 8000",
 ];
 
 export interface Clock {
@@ -59,7 +60,7 @@ export function clockRegions({ idle, examples, threaded }: Clock): Record<string
   const times = Object.values(examples);
   const [least, median] = sampleQuantiles(times, [0, 0.5]).map(round);
   const slow = Object.entries(examples).filter(([, seconds]) => seconds > SMALL_AIM);
-  const misses = slow.map(([name, seconds]) => `\`${name}\` ${round(seconds)} s`).join(", ");
+  const misses = slow.map(([name, seconds]) => `\`${name}\` ${seconds.toFixed(2)} s`).join(", ");
   const rows = threaded.map(({ words, seconds: [one, two] }) => {
     const gain = (one / two).toFixed(2);
     return [`\`${words}\``, round(one), round(two), one / two < THREADS_AIM ? `**${gain}**` : gain];
